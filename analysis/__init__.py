@@ -1,0 +1,1 @@
+"""Using the stored history from Python."""

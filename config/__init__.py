@@ -1,0 +1,1 @@
+"""Settings, profiles, instrument facts and crisis dates."""

@@ -1,0 +1,40 @@
+"""Errors that a user can mend. Their text names the cause and the fix."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class JumpcalError(Exception):
+    """A command cannot go on. Shown as one message, with no traceback."""
+
+    exit_code = 2
+
+
+class InputError(JumpcalError):
+    """A file cannot be read, or cannot be read without guessing."""
+
+
+class SourceError(JumpcalError):
+    """A live source gave no usable reply."""
+
+    exit_code = 1
+
+    def __init__(self, message: str, transient: bool = False) -> None:
+        super().__init__(message)
+        self.transient = transient
+
+
+class DatabaseError(JumpcalError):
+    """The database cannot be reached, started or used."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, and name the nearest one that is."""
+    choices = sorted(known)
+    nearest = get_close_matches(name.lower(), choices, n=1, cutoff=0.0)
+    message = f"Unknown {kind} {name!r}."
+    if nearest:
+        message += f" Did you mean {nearest[0]!r}?"
+    if 1 < len(choices) <= 12:
+        message += f" Choose from {', '.join(choices)}."
+    return message

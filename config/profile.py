@@ -1,0 +1,71 @@
+"""The settings that decide a day's numbers. They are stored with each result."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from .section import CommaList, Section, split_commas
+
+Interval = Annotated[tuple[float, float], BeforeValidator(split_commas)]
+
+
+class Profile(Section):
+    """Filter, objective and model settings. `docs/settings.md` describes each."""
+
+    models: CommaList[str] = Field(("bates", "merton", "heston"), min_length=1)
+
+    # Which quotes are fitted. Moneyness is strike over spot.
+    min_days: float = Field(7, ge=0)
+    max_days: float = Field(730, gt=0)
+    min_delta: float = Field(0.01, ge=0, lt=0.5)
+    side: Literal["otm", "calls", "puts", "both"] = "otm"
+    min_moneyness: float | None = Field(None, gt=0)
+    max_moneyness: float | None = Field(None, gt=0)
+    min_volume: float = Field(0, ge=0)
+    min_quotes: int = Field(5, ge=1)
+    drop_strays: bool = True
+
+    # How rates and forwards are found.
+    curve: Literal["nelson_siegel", "linear"] = "nelson_siegel"
+    forwards: Literal["parity", "spot"] = "parity"
+    dividend_yield: float = Field(0, gt=-1, lt=1)
+
+    # How models are fitted. Keys of `bounds` and `fixed` are `parameter` or `model.parameter`.
+    objective: Literal["iv", "spread", "price", "relative"] = "iv"
+    stability: float = Field(0.3, ge=0)
+    optimizer: Literal["least_squares", "nelder_mead"] = "least_squares"
+    pricer: Literal["lewis", "carr_madan", "series"] = "lewis"
+    bounds: dict[str, Interval] = {}
+    fixed: dict[str, float] = {}
+    sabr_beta: float = Field(0.5, ge=0, le=1)
+    sabr_pin_atm: bool = False
+
+    @field_validator("models")
+    @classmethod
+    def _distinct_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name.strip().lower().replace("-", "_") for name in names))
+
+    @field_validator("bounds", "fixed", mode="before")
+    @classmethod
+    def _dotted_keys(cls, table: Any) -> Any:
+        """Write `{"bates": {"rho": x}}` as `{"bates.rho": x}`."""
+        if not isinstance(table, dict):
+            return table
+        flat = {}
+        for key, value in table.items():
+            if isinstance(value, dict):
+                flat.update({f"{key}.{name}": inner for name, inner in value.items()})
+            else:
+                flat[key] = value
+        return flat
+
+    @model_validator(mode="after")
+    def _ordered_ranges(self) -> Self:
+        if self.min_days > self.max_days:
+            raise ValueError(f"min_days ({self.min_days:g}) is above max_days ({self.max_days:g})")
+        if (self.min_moneyness or 0) > (self.max_moneyness or float("inf")):
+            raise ValueError("min_moneyness is above max_moneyness")
+        for name, (lower, upper) in self.bounds.items():
+            if lower >= upper:
+                raise ValueError(f"bounds.{name} must be lower,upper; to pin it, set fixed.{name}")
+        return self

@@ -1,0 +1,145 @@
+"""What is stored of a day: plain values, with NaN or None where there is no figure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+DayStatus = Literal["stored", "rejected", "failed", "skipped"]
+FitStatus = Literal["converged", "not_converged", "skipped", "failed"]
+
+NAN = float("nan")
+
+
+@dataclass(frozen=True)
+class CheckRecord:
+    """The result of one expectation."""
+
+    expectation: str
+    severity: Literal["critical", "warning", "info"]
+    success: bool
+    unexpected_count: int | None
+    detail: Mapping[str, Any]
+    """The expectation's type, arguments and counts as JSON, for Data Docs."""
+
+
+@dataclass(frozen=True)
+class CurveRecord:
+    """The day's zero curve. The Nelson-Siegel parameters are NaN for a linear one."""
+
+    source: str
+    quote_date: date
+    beta0: float
+    beta1: float
+    beta2: float
+    tau: float
+    rmse: float
+    rate_3m: float
+    rate_1y: float
+
+
+@dataclass(frozen=True)
+class ForwardRecord:
+    """One settlement moment. A date with morning and evening contracts has two."""
+
+    expiry: date
+    years: float
+    forward: float
+    discount: float
+    method: str
+
+
+@dataclass(frozen=True)
+class ParameterRecord:
+    """A fitted value. `std_error` is NaN if the parameter was held fixed."""
+
+    parameter: str
+    value: float
+    std_error: float
+    at_bound: bool
+
+
+@dataclass(frozen=True)
+class RiskRecord:
+    """Risk-neutral measures of one model, at 30 days."""
+
+    total_vol: float
+    diffusion_vol: float
+    jump_share: float
+    skewness: float
+    excess_kurtosis: float
+    crash_probability: float
+    expected_jump: float
+    atm_skew: float
+    feller_ratio: float
+
+
+@dataclass(frozen=True, eq=False)
+class FitRecord:
+    """One model's fit to the whole surface, or to one `expiry`."""
+
+    model: str
+    expiry: date | None
+    status: FitStatus
+    reason: str | None = None
+    n_quotes: int = 0
+    iv_rmse: float = NAN
+    best_iv_rmse: float = NAN
+    price_rmse: float = NAN
+    within_spread: float = NAN
+    next_day_iv_rmse: float = NAN
+    warm_start_date: date | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    parameters: tuple[ParameterRecord, ...] = ()
+    risk: RiskRecord | None = None
+    rows: "np.ndarray | None" = None
+    """Positions in `DayRecord.fitted` of the quotes that the two arrays below belong to."""
+    model_iv: "np.ndarray | None" = None
+    model_price: "np.ndarray | None" = None
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """What a result was computed from. Equal inputs here mean that nothing needs redoing."""
+
+    input_hash: str
+    settings_hash: str
+    start_hash: str
+    """The `end_hash` of the last stored day before this one; empty for the first."""
+    end_hash: str
+    """A digest of `start_hash` and this day's parameters."""
+
+
+@dataclass(frozen=True, eq=False)
+class DayRecord:
+    """All of one day's result. It is written in one transaction."""
+
+    symbol: str
+    trade_date: date
+    profile: str
+    status: DayStatus
+    reason: str | None
+    lineage: Lineage
+    settings: Mapping[str, Any]
+    package_version: str
+    flow_run_id: str | None = None
+    source: str = ""
+    input: bytes | None = None
+    """The quotes and rates as pulled, from which the day can be replayed."""
+    notes: tuple[str, ...] = ()
+    spot: float = NAN
+    market_vix: float = NAN
+    checks: tuple[CheckRecord, ...] = ()
+    curve: CurveRecord | None = None
+    forwards: tuple[ForwardRecord, ...] = ()
+    rejected: "pd.DataFrame | None" = None
+    """Columns: line, expiry, strike, is_call, bid, ask, reason. Only `reason` is never missing."""
+    fitted: "pd.DataFrame | None" = None
+    """Columns: expiry, years, strike, is_call, bid, ask, forward, discount, market_price,
+    market_iv. Only `bid` and `ask` may be missing."""
+    fits: tuple[FitRecord, ...] = field(default=())

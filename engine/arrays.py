@@ -1,0 +1,27 @@
+"""Array types, and the one way in which kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile with numba, cached on disk. Division by zero gives inf or NaN, as in NumPy."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy"}
+    return cast(_Function, numba.njit(fastmath={"contract"}, **options)(function))
+
+
+def flatten(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
+    """Broadcast `values` together. Return their common shape and each as a new flat array."""
+    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=np.float64) for value in values))
+    return arrays[0].shape, [array.flatten() for array in arrays]

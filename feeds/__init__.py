@@ -1,0 +1,1 @@
+"""Vendor files and live sources, turned into one quote table and one rate table."""

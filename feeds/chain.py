@@ -1,0 +1,44 @@
+"""The quote table: what every layout and live source is turned into."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+QUOTE_COLUMNS = {
+    "line": "int64",  # in the source file
+    "problem": "str",  # why the row could not be read; empty if it could
+    "root": "str",  # part of a contract's key: SPX and SPXW share dates and strikes
+    "expiry": "datetime64[s]",  # the date of settlement
+    "years": "float64",  # ACT/365 from the quote to the moment of settlement
+    "strike": "float64",
+    "is_call": "boolean",  # missing for a vol that belongs to neither side
+    "is_american": "bool",
+    "bid": "float64",
+    "ask": "float64",
+    "last": "float64",  # a settlement or traded price, for sources with no bid and ask
+    "vol": "float64",  # the three vols are decimals, and set only where there are no prices
+    "bid_vol": "float64",
+    "ask_vol": "float64",
+    "volume": "float64",
+    "spot": "float64",
+    "forward": "float64",
+    "rate": "float64",  # the continuous zero rate to expiry, where the file has one
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """One symbol's quotes of one session, every row of the source included."""
+
+    symbol: str
+    trade_date: date
+    quotes: pd.DataFrame
+    source: str
+    """The file or live source that it came from."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it."""
+    is_undiscounted: bool = False
+    """Whether prices are forward values, as Deribit's are."""
+    fault: str | None = None
+    """Why the day's file could not be read. `quotes` then has no columns."""

@@ -1,0 +1,1 @@
+"""Prefect flows: the order of a day's steps, and nothing else."""

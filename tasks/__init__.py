@@ -1,0 +1,1 @@
+"""The steps of a day: pull, validate, curve, calibrate, store."""
