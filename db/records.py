@@ -143,3 +143,26 @@ class DayRecord:
     """Columns: expiry, years, strike, is_call, bid, ask, forward, discount, market_price,
     market_iv. Only `bid` and `ask` may be missing."""
     fits: tuple[FitRecord, ...] = field(default=())
+    calendar: str = "XNYS"
+    """The exchange calendar by which the day was judged to be a session or not."""
+
+
+@dataclass(frozen=True)
+class LedgerEntry:
+    """Enough of a day's current result to tell whether it needs redoing."""
+
+    trade_date: date
+    status: DayStatus
+    reason: str | None
+    lineage: Lineage
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class StoredFit:
+    """A converged fit that a later day can start from."""
+
+    model: str
+    expiry: date | None
+    trade_date: date
+    parameters: dict[str, float]

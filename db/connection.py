@@ -1,0 +1,160 @@
+"""Reaching the database: the one in `JUMPCAL_DATABASE_URL`, or else the embedded one."""
+
+import atexit
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
+
+import psycopg
+from sqlalchemy import Connection, Engine, create_engine
+
+from ..config.errors import DatabaseError
+from ..config.home import home
+from .errors import cannot_connect, cause, explained
+from .migrate import ensure_current
+from .url import format_url, parse_url
+
+if TYPE_CHECKING:
+    from .embedded import EmbeddedServer
+
+_OLDEST_SERVER = 14
+_RECOVERY_SECONDS = 60
+_DEFAULTS = {"connect_timeout": "10", "application_name": "jumpcal", "keepalives_idle": "60"}
+# Floats must come back bit for bit, and a wait for a lock must end in a fresh snapshot.
+_SESSION = """
+    SET extra_float_digits = 3; SET jit = off; SET DateStyle = ISO;
+    SET default_transaction_isolation = 'read committed'
+"""
+
+_engines: dict[str, Engine] = {}
+
+
+def connect() -> Engine:
+    """An engine on a migrated database. Starts the embedded server if need be."""
+    if url := external_url():
+        key, opener = url, partial(_open_external, parse_url(url))
+    else:
+        server = embedded_server()
+        # The password tells a home from an earlier one at the same path.
+        key, opener = f"{server} {server.start()['password']}", partial(_open_embedded, server)
+    if key not in _engines:
+        _engines[key] = create_engine(
+            "postgresql+psycopg://",
+            creator=partial(_prepared, opener),
+            pool_pre_ping=True,
+            max_overflow=-1,
+            use_native_hstore=False,
+        )
+    with transaction(_engines[key]):
+        return _engines[key]
+
+
+def database_url() -> str:
+    """A URL, password included, on which psql sees the views with no prefix."""
+    with transaction(connect()) as connection:
+        schema = connection.exec_driver_sql("SELECT quote_ident(current_schema())").scalar_one()
+    url = external_url()
+    if not url:
+        return format_url(embedded_server().start())
+    parameters = parse_url(url)
+    option = f"-csearch_path={schema},public".replace("\\", "\\\\").replace(" ", "\\ ")
+    if not (options := parameters.get("options", "")).endswith(option):
+        parameters["options"] = f"{options} {option}".strip()
+    return format_url(parameters)
+
+
+def external_url() -> str:
+    """The user's own database, or an empty text if the embedded one is to be used."""
+    return os.environ.get("JUMPCAL_DATABASE_URL", "").strip()
+
+
+def embedded_server() -> "EmbeddedServer":
+    """The server of the present home, running or not."""
+    if os.name != "posix":
+        raise DatabaseError(
+            "The embedded Postgres needs Linux, macOS or WSL. "
+            "Set JUMPCAL_DATABASE_URL to a server of your own."
+        )
+    from .embedded import EmbeddedServer
+
+    return EmbeddedServer(home() / "postgres")
+
+
+@atexit.register
+def disconnect() -> None:
+    """Close every idle connection of this process. The server keeps running."""
+    while _engines:
+        _engines.popitem()[1].dispose()
+
+
+@contextmanager
+def transaction(engine: Engine) -> Iterator[Connection]:
+    """A transaction whose failures are `DatabaseError`s."""
+    with explained(), engine.begin() as connection:
+        yield connection
+
+
+def driver(connection: Connection) -> psycopg.Connection:
+    """The psycopg connection underneath, for COPY and for text that must go as it is."""
+    return cast(psycopg.Connection, connection.connection.driver_connection)
+
+
+def _prepared(opener: Callable[[], psycopg.Connection]) -> psycopg.Connection:
+    """Each new connection checks the schema, since the server may not be the one of before."""
+    connection = opener()
+    try:
+        with explained():
+            if (major := connection.info.server_version // 10_000) < _OLDEST_SERVER:
+                raise DatabaseError(
+                    f"The server runs Postgres {major}. Use {_OLDEST_SERVER} or later."
+                )
+            connection.execute(_SESSION)
+            connection.commit()
+            ensure_current(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _open(parameters: dict[str, str]) -> psycopg.Connection:
+    arguments: dict[str, Any] = _DEFAULTS | parameters | {"client_encoding": "UTF8"}
+    return psycopg.connect(**arguments, prepare_threshold=None)
+
+
+def _open_external(parameters: dict[str, str]) -> psycopg.Connection:
+    try:
+        return _open(parameters)
+    except psycopg.Error as error:
+        raise cannot_connect(error) from None
+
+
+def _open_embedded(server: "EmbeddedServer") -> psycopg.Connection:
+    """Try again while the server is dying or recovering; a plain refusal is final."""
+    deadline = time.monotonic() + _RECOVERY_SECONDS
+    while True:
+        try:
+            return _open(server.start())
+        except psycopg.Error as error:
+            reason = cause(error)
+        is_refusal = "FATAL" in reason and not any(
+            sign in reason for sign in ("the database system", "terminating connection")
+        )
+        if is_refusal or time.monotonic() > deadline:
+            raise DatabaseError(
+                f"Cannot connect to the embedded Postgres: {reason}. Run `jumpcal db stop` and "
+                f"try again. To reset its password, also delete {server.folder / 'password'}."
+            )
+        time.sleep(0.1)
+
+
+def _forget_parents_connections() -> None:
+    for engine in _engines.values():
+        engine.dispose(close=False)
+
+
+if os.name == "posix":
+    os.register_at_fork(after_in_child=_forget_parents_connections)

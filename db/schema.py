@@ -1,0 +1,198 @@
+"""The tables. Users read the views that `migrations/` puts on top of them.
+
+A result is one attempt at one day, and everything else hangs from it. Per-quote figures are
+arrays, one row for each expiry or reason: a row for each quote is several times larger and slower
+to write. A fit's parameters are arrays too, so that a new model needs no migration.
+"""
+
+from dataclasses import fields
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    ForeignKeyConstraint,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    false,
+    func,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from .records import RiskRecord
+
+metadata = MetaData()
+
+
+def _required(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names]
+
+
+def _key(*names: str) -> list[Column[Any]]:
+    """A primary key of the result's id and positions within that result."""
+    positions = [Column(name, Integer, primary_key=True) for name in names]
+    return [Column("result_id", BigInteger, primary_key=True, autoincrement=False), *positions]
+
+
+def _belongs_to(parent: Table, *names: str, **options: Any) -> ForeignKeyConstraint:
+    names = ("result_id", *names)
+    targets = [parent.c[name] for name in names]
+    return ForeignKeyConstraint(names, targets, ondelete="CASCADE", **options)
+
+
+inputs = Table(
+    "jumpcal_input",
+    metadata,
+    Column("input_hash", Text, primary_key=True),
+    *_required(LargeBinary, "content"),
+)
+
+_DAY = ("symbol", "profile", "trade_date")
+
+results = Table(
+    "jumpcal_result",
+    metadata,
+    Column("result_id", BigInteger, Identity(), primary_key=True),
+    *_required(Text, "symbol", "profile"),
+    *_required(Date, "trade_date"),
+    *_required(Boolean, "is_current"),
+    *_required(Text, "status"),
+    *_optional(Text, "reason"),
+    *_required(Integer, "rows_read", "rows_fitted"),
+    *_optional(Double, "spot", "market_vix"),
+    *_required(ARRAY(Text), "notes"),
+    *_required(Text, "calendar", "source"),
+    *_required(Text, "input_hash", "settings_hash", "start_hash", "end_hash"),
+    *_required(JSONB, "settings"),
+    *_required(Text, "package_version"),
+    *_optional(Text, "flow_run_id"),
+    Column("stored_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("superseded_at", DateTime(timezone=True)),
+    Column("is_pruned", Boolean, nullable=False, server_default=false()),
+    CheckConstraint("status IN ('stored', 'rejected', 'failed', 'skipped')"),
+    UniqueConstraint(*_DAY, "is_current", "result_id", name="jumpcal_result_day"),
+    Index("jumpcal_result_current", *_DAY, unique=True, postgresql_where=text("is_current")),
+)
+
+checks = Table(
+    "jumpcal_check",
+    metadata,
+    *_key("check_no"),
+    *_required(Text, "expectation", "severity"),
+    *_required(Boolean, "success"),
+    *_optional(Integer, "unexpected_count"),
+    *_required(JSONB, "detail"),
+    _belongs_to(results),
+)
+
+curves = Table(
+    "jumpcal_curve",
+    metadata,
+    *_key(),
+    *_required(Text, "source"),
+    *_required(Date, "quote_date"),
+    *_optional(Double, "beta0", "beta1", "beta2", "tau", "rmse", "rate_3m", "rate_1y"),
+    _belongs_to(results),
+)
+
+forwards = Table(
+    "jumpcal_forward",
+    metadata,
+    *_key("forward_no"),
+    *_required(Date, "expiry"),
+    *_optional(Double, "years", "forward", "discount"),
+    *_required(Text, "method"),
+    _belongs_to(results),
+)
+
+# A fit repeats its result's day so that a history is one index scan. The foreign key keeps the
+# copy true, `is_current` included.
+fits = Table(
+    "jumpcal_fit",
+    metadata,
+    *_key("fit_no"),
+    *_required(Text, "symbol", "profile"),
+    *_required(Date, "trade_date"),
+    *_required(Boolean, "is_current"),
+    *_required(Text, "model"),
+    *_optional(Date, "expiry"),
+    *_required(Text, "status"),
+    *_optional(Text, "reason"),
+    *_required(Integer, "n_quotes"),
+    *_optional(Double, "iv_rmse", "best_iv_rmse", "price_rmse", "within_spread"),
+    *_optional(Double, "next_day_iv_rmse"),
+    *_optional(Date, "warm_start_date"),
+    *_required(Integer, "evaluations"),
+    *_optional(Double, "seconds"),
+    *_required(ARRAY(Text), "parameter"),
+    *_required(ARRAY(Double), "value", "std_error"),
+    *_required(ARRAY(Boolean), "at_bound"),
+    _belongs_to(results, *_DAY, "is_current", onupdate="CASCADE"),
+    Index("jumpcal_fit_day", *_DAY, "model", postgresql_where=text("is_current")),
+    Index(
+        "jumpcal_fit_start",
+        "symbol",
+        "profile",
+        text("COALESCE(expiry, 'infinity'::date)"),
+        "model",
+        "trade_date",
+        postgresql_where=text("is_current AND status = 'converged'"),
+    ),
+)
+
+risks = Table(
+    "jumpcal_risk",
+    metadata,
+    *_key("fit_no"),
+    *_optional(Double, *(field.name for field in fields(RiskRecord))),
+    _belongs_to(fits, "fit_no"),
+)
+
+rejections = Table(
+    "jumpcal_rejection",
+    metadata,
+    *_key("rejection_no"),
+    *_required(Text, "reason"),
+    *_required(ARRAY(Integer), "line"),
+    *_required(ARRAY(Date), "expiry"),
+    *_required(ARRAY(Double), "strike", "bid", "ask"),
+    *_required(ARRAY(Boolean), "is_call"),
+    _belongs_to(results),
+)
+
+slices = Table(
+    "jumpcal_slice",
+    metadata,
+    *_key("slice_no"),
+    *_required(Date, "expiry"),
+    *_required(Double, "years", "forward", "discount"),
+    *_required(ARRAY(Double), "strike", "bid", "ask", "market_price", "market_iv"),
+    *_required(ARRAY(Boolean), "is_call"),
+    _belongs_to(results),
+)
+
+# Its arrays line up with the slice's. `is_fitted` marks the quotes that this fit used.
+slice_fits = Table(
+    "jumpcal_slice_fit",
+    metadata,
+    *_key("slice_no", "fit_no"),
+    *_required(ARRAY(Double), "model_iv", "model_price"),
+    *_required(ARRAY(Boolean), "is_fitted"),
+    _belongs_to(slices, "slice_no"),
+)

@@ -1,0 +1,159 @@
+"""Storing a day, and keeping two runs of one symbol apart."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from typing import Any
+
+import psycopg
+from psycopg.types.json import Jsonb
+from sqlalchemy import Engine, Table
+
+from . import schema
+from .binary import Row, copy_rows, storable, to_json
+from .connection import driver, transaction
+from .errors import explained
+from .locks import lock_key
+from .quotes import rejection_rows, slice_rows
+from .records import DayRecord, FitRecord, ParameterRecord
+
+_NO_TIMEOUTS = "SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0"
+_THE_DAY = "symbol = %(symbol)s AND profile = %(profile)s AND trade_date = %(trade_date)s"
+_IS_STORED = f"SELECT FROM jumpcal_result WHERE {_THE_DAY} AND is_current AND status = 'stored'"
+_FORGET_SAME_ATTEMPT = f"""
+    DELETE FROM jumpcal_result
+    WHERE {_THE_DAY} AND status = %(status)s AND reason IS NOT DISTINCT FROM %(reason)s
+        AND input_hash = %(input_hash)s AND settings_hash = %(settings_hash)s
+"""
+_SUPERSEDE = f"""
+    WITH replaced AS (
+        UPDATE jumpcal_result SET is_current = false, superseded_at = now(), is_pruned = true
+        WHERE {_THE_DAY} AND is_current RETURNING result_id
+    ), rejections AS (
+        DELETE FROM jumpcal_rejection WHERE result_id = (SELECT result_id FROM replaced)
+    )
+    DELETE FROM jumpcal_slice WHERE result_id = (SELECT result_id FROM replaced)
+"""
+_RESULT_COLUMNS = [
+    column.name
+    for column in schema.results.c
+    if column.name not in ("result_id", "stored_at", "superseded_at")
+]
+_INSERT_RESULT = f"""
+    INSERT INTO jumpcal_result ({", ".join(_RESULT_COLUMNS)})
+    VALUES ({", ".join(f"%({name})s" for name in _RESULT_COLUMNS)}) RETURNING result_id
+"""
+
+
+def store_day(engine: Engine, record: DayRecord) -> bool:
+    """Write `record` in one transaction, and say whether it became the day's current result.
+
+    It does unless the day is already stored and `record` is not: then it is kept as an attempt.
+    The result that it replaces keeps everything but its per-quote rows.
+    """
+    result = _result_row(record)
+    with transaction(engine) as outer:
+        connection = driver(outer)
+        key = lock_key("day", record.symbol, record.profile, record.trade_date)
+        connection.execute("SELECT pg_advisory_xact_lock(%s)", [key])
+        _keep_input(connection, record)
+        is_current = _make_room(connection, result)
+        result |= {"is_current": is_current, "is_pruned": not is_current}
+        [(result_id,)] = connection.execute(_INSERT_RESULT, result)
+        parent = {name: result[name] for name in ("symbol", "profile", "trade_date", "is_current")}
+        parent["result_id"] = result_id
+        children = _summary_rows(record) | (_quote_rows(record) if is_current else {})
+        for table, rows in children.items():
+            copy_rows(connection, table, ({**parent, **row} for row in rows))
+    return is_current
+
+
+@contextmanager
+def symbol_lock(
+    engine: Engine, symbol: str, profile: str, on_wait: Callable[[], None]
+) -> Iterator[None]:
+    """Be the only run of this history. `on_wait` is called once if another run must end first.
+
+    The lock lives on a connection of its own, so it goes when its process dies.
+    """
+    key = [lock_key("symbol", symbol, profile)]
+    with explained():
+        pooled = engine.connect()
+    connection = driver(pooled)
+    try:
+        with explained():
+            connection.autocommit = True
+            connection.execute(_NO_TIMEOUTS)
+            [(is_ours,)] = connection.execute("SELECT pg_try_advisory_lock(%s)", key)
+            if not is_ours:
+                on_wait()
+                connection.execute("SELECT pg_advisory_lock(%s)", key)
+        yield
+    finally:
+        with suppress(psycopg.Error):  # a lost connection has let go already
+            connection.execute("SELECT pg_advisory_unlock_all()")
+        pooled.invalidate()
+        pooled.close()
+
+
+def _keep_input(connection: psycopg.Connection, record: DayRecord) -> None:
+    """Send the input unless it is kept already. The lock holds `prune` off until the commit."""
+    if record.input is None:
+        return
+    input_hash = record.lineage.input_hash
+    is_kept = "SELECT FROM jumpcal_input WHERE input_hash = %s FOR KEY SHARE"
+    if not connection.execute(is_kept, [input_hash]).rowcount:
+        connection.execute(
+            "INSERT INTO jumpcal_input (input_hash, content) VALUES (%s, %b) "
+            "ON CONFLICT DO NOTHING",
+            [input_hash, record.input],
+        )
+
+
+def _make_room(connection: psycopg.Connection, result: Row) -> bool:
+    """Retire what `result` replaces, and say whether it is to be the current one."""
+    if result["status"] != "stored":
+        connection.execute(_FORGET_SAME_ATTEMPT, result)
+        if connection.execute(_IS_STORED, result).rowcount:
+            return False
+    connection.execute(_SUPERSEDE, result)
+    return True
+
+
+def _result_row(record: DayRecord) -> dict[str, Any]:
+    given = vars(record) | vars(record.lineage)
+    rejected, fitted = (
+        0 if rows is None else len(rows) for rows in (record.rejected, record.fitted)
+    )
+    return {name: storable(given[name]) for name in _RESULT_COLUMNS if name in given} | {
+        "settings": Jsonb(record.settings, to_json),
+        "rows_read": rejected + fitted,
+        "rows_fitted": fitted,
+    }
+
+
+def _summary_rows(record: DayRecord) -> dict[Table, list[Row]]:
+    fits = list(enumerate(record.fits))
+    return {
+        schema.checks: [{"check_no": n, **vars(c)} for n, c in enumerate(record.checks)],
+        schema.curves: [vars(record.curve)] if record.curve else [],
+        schema.forwards: [{"forward_no": n, **vars(f)} for n, f in enumerate(record.forwards)],
+        schema.fits: [{"fit_no": n, **vars(fit), **_parameter_arrays(fit)} for n, fit in fits],
+        schema.risks: [{"fit_no": n, **vars(fit.risk)} for n, fit in fits if fit.risk],
+    }
+
+
+def _parameter_arrays(fit: FitRecord) -> Row:
+    return {
+        field.name: [getattr(parameter, field.name) for parameter in fit.parameters]
+        for field in fields(ParameterRecord)
+    }
+
+
+def _quote_rows(record: DayRecord) -> dict[Table, list[Row]]:
+    rows: dict[Table, list[Row]] = {}
+    if record.rejected is not None and len(record.rejected):
+        rows[schema.rejections] = list(rejection_rows(record.rejected))
+    if record.fitted is not None and len(record.fitted):
+        rows[schema.slices], rows[schema.slice_fits] = slice_rows(record.fitted, record.fits)
+    return rows
