@@ -1,20 +1,76 @@
 """Settings that say how files are read and where live sources are."""
 
+import codecs
+from datetime import date
 from typing import Literal
+from zoneinfo import available_timezones
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from .section import Section
+
+Unit = Literal["percent", "decimal"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class Endpoints(Section):
+    """The base address of each live source."""
+
+    cboe: str = "https://cdn.cboe.com"
+    deribit: str = "https://www.deribit.com"
+    montreal: str = "https://www.m-x.ca"
+    treasury: str = "https://home.treasury.gov"
+    fred: str = "https://fred.stlouisfed.org"
+    boc: str = "https://www.bankofcanada.ca"
+
+
+class Limits(Section):
+    """Sizes past which input is refused. Each is far above real use."""
+
+    rows_per_day: int = Field(1_000_000, gt=0)
+    line_length: int = Field(1_000_000, gt=0)
+    unpacked_gb: float = Field(200, gt=0)
+    packing_ratio: float = Field(200, gt=0)
+    document_mb: float = Field(200, gt=0)
+    """For what is read whole: a workbook, a JSON object, a live source's reply."""
 
 
 class Reading(Section):
     """Each is needed only where a file does not settle the matter itself."""
 
     columns: dict[str, str] = {}
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    sheet: str | None = None
+    date_order: DateOrder | None = None
+    timezone: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    vol_unit: Literal["percent", "decimal"] | None = None
-    rate_unit: Literal["percent", "decimal"] | None = None
+    vol_unit: Unit | None = None
+    rate_unit: Unit | None = None
+    rate_convention: Literal["par", "discount", "simple", "zero"] | None = None
     moneyness: Literal["spot", "forward"] = "spot"
+    strike_scale: float | None = Field(None, gt=0)
     spot: float | None = Field(None, gt=0)
+    expiry: date | None = None
+    option_type: Literal["call", "put"] | None = None
+
+    endpoints: Endpoints = Endpoints()
+    timeout: float = Field(60, gt=0)
+    limits: Limits = Limits()
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            "a".encode(name)
+        except (LookupError, UnicodeError):
+            raise ValueError("no such encoding; try cp1252 or utf-16") from None
+        return codecs.lookup(name).name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("no such time zone; try UTC or America/New_York")
+        return name
