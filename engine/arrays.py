@@ -17,8 +17,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile with numba, cached on disk. Division by zero gives inf or NaN, as in NumPy."""
-    options = {"cache": True, "nogil": True, "error_model": "numpy"}
-    return cast(_Function, numba.njit(fastmath={"contract"}, **options)(function))
+    return _compile(function, {"contract"})
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel whose sums may be reordered, so that they run on vector registers."""
+    return _compile(function, {"contract", "reassoc", "nsz"})
+
+
+def _compile(function: _Function, fastmath: set[str]) -> _Function:
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
+    return cast(_Function, compiler(function))
 
 
 def flatten(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:

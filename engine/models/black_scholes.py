@@ -1,0 +1,25 @@
+"""Black and Scholes (1973): one vol for every strike and expiry."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model import SmileModel
+from ..surface import Surface
+from .lognormal import ConstantVariance
+
+
+@dataclass(frozen=True)
+class BlackScholes(ConstantVariance, SmileModel):
+    """`sigma` is the vol."""
+
+    name = "black_scholes"
+
+    def vols(self, forward: Floats, strike: Floats, years: Floats) -> Floats:
+        return np.outer([self.sigma, 1.0], np.ones(strike.size))
+
+    @classmethod
+    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+        return [cls(surface.atm_vols.mean())]

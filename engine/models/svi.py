@@ -1,0 +1,126 @@
+"""Gatheral's SVI (2004): implied variance is a hyperbola in `k = ln(K/F)`.
+
+    vol^2 = a + b (rho (k - m) + sqrt((k - m)^2 + sigma^2))
+
+It is written for variance a year, so that the parameters do not decay as expiry nears and one
+set serves a date's morning and evening contracts. Multiply `a` and `b` by the time to expiry for
+the "raw" form in total variance.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..complex_step import with_derivatives
+from ..model import CORRELATION, REAL, Constraint, SmileModel, parameter
+from ..surface import Surface
+
+_LEAST_VARIANCE = 1e-6
+_CENTRES = np.linspace(0, 1.2, 13)  # values of `m` to try, as shares of the quoted range
+
+# Arbitrage is ruled out at this many strikes, by margins that cover the stretches between them.
+_POINTS = 200
+_DENSITY_MARGIN = 2e-3
+_VOL_MARGIN = 2e-5
+
+
+@dataclass(frozen=True)
+class Svi(SmileModel):
+    """`a` is the level, `b` the wings' slope, `rho` their tilt, `m` the centre, `sigma` its width."""
+
+    a: float = parameter(-50, 25, domain=REAL, scale=10, is_level=True)
+    b: float = parameter(1e-4, 500)
+    rho: float = parameter(-0.999, 0.999, domain=CORRELATION, scale=4)
+    m: float = parameter(-2, 2, domain=REAL, scale=10)
+    sigma: float = parameter(0.003, 3)
+
+    name = "svi"
+    is_per_expiry = True
+
+    def vols(self, forward: Floats, strike: Floats, years: Floats) -> Floats:
+        k = np.log(strike / forward)
+        return with_derivatives(lambda *p: np.sqrt(_variance(k, *p)), self.values.values())
+
+    def density_factor(self, log_strike: Floats, years: float) -> Floats:
+        """Durrleman's `g`, which has the sign of the density, and its derivatives."""
+        return with_derivatives(partial(_durrleman, log_strike, years), self.values.values())
+
+    @classmethod
+    def constraints(
+        cls, surface: Surface, shorter: Sequence[tuple[Self, Surface]]
+    ) -> list[Constraint]:
+        """Where quoted, the density is positive and total variance is no less than before."""
+        quoted = surface.log_strike
+        ends = [end for _, earlier in shorter for end in _quoted_range(earlier)]
+        k = np.concatenate([np.linspace(*_quoted_range(surface), _POINTS), quoted, ends])
+        k = np.unique(k[(k >= quoted.min()) & (k <= quoted.max())])
+        contracts = np.ones(k.size), np.exp(k), np.ones(k.size)
+        floor = np.zeros(k.size)
+        for model, earlier in shorter:
+            low, high = _quoted_range(earlier)
+            equal = model.vols(*contracts)[0] * np.sqrt(earlier.years.max() / surface.years.min())
+            floor = np.maximum(floor, np.where((k >= low) & (k <= high), equal, 0.0))
+
+        def no_butterfly(model: Self) -> Floats:
+            rows = model.density_factor(k, surface.years.max())
+            rows[0] -= _DENSITY_MARGIN
+            return 0.1 * rows
+
+        def no_calendar(model: Self) -> Floats:
+            rows = model.vols(*contracts)
+            rows[0] -= floor + _VOL_MARGIN
+            return rows
+
+        return [no_butterfly, no_calendar] if shorter else [no_butterfly]
+
+    @classmethod
+    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+        """Given `m` and `sigma` the fit is linear (Zeliade 2009), so try a grid of those two."""
+        k, width = surface.log_strike, max(np.ptp(surface.log_strike), 0.02)
+        found = []
+        for sigma in width * np.array([0.05, 0.2, 0.6]):
+            trials = [_linear_fit(surface, m, sigma) for m in k.min() + width * _CENTRES]
+            found.append(cls(*min(trials)[1]))
+        return found
+
+
+def _quoted_range(surface: Surface) -> tuple[float, float]:
+    return surface.log_strike.min(), surface.log_strike.max()
+
+
+def _linear_fit(surface: Surface, m: float, sigma: float) -> tuple[float, tuple[float, ...]]:
+    """The error in vol and the parameters of the best valid hyperbola with this centre."""
+    x, variance, weight = surface.log_strike - m, surface.vol**2, 1 / surface.vol
+    root = np.hypot(x, sigma)
+    design = np.column_stack([np.ones_like(x), x, root]) * weight[:, None]
+    _, tilt, b = np.linalg.lstsq(design, variance * weight)[0]
+    b = max(b, abs(tilt) / 0.99, 1e-3)
+    shape = tilt * x + b * root
+    a = max(np.average(variance - shape, weights=weight**2), 0.25 * variance.min() - shape.min())
+    return float(np.sum((np.sqrt(a + shape) - surface.vol) ** 2)), (a, b, tilt / b, m, sigma)
+
+
+def _variance(
+    k: Floats, a: Complexes, b: Complexes, rho: Complexes, m: Complexes, sigma: Complexes
+) -> Complexes:
+    variance = a + b * (rho * (k - m) + np.sqrt((k - m) ** 2 + sigma**2))
+    return np.where(variance.real > _LEAST_VARIANCE, variance, _LEAST_VARIANCE)
+
+
+def _durrleman(
+    k: Floats,
+    years: float,
+    a: Complexes,
+    b: Complexes,
+    rho: Complexes,
+    m: Complexes,
+    sigma: Complexes,
+) -> Complexes:
+    root = np.sqrt((k - m) ** 2 + sigma**2)
+    w = years * _variance(k, a, b, rho, m, sigma)
+    slope, curvature = years * b * (rho + (k - m) / root), years * b * sigma**2 / root**3
+    return (1 - k * slope / (2 * w)) ** 2 - slope**2 * (1 / w + 1 / 4) / 4 + curvature / 2

@@ -1,0 +1,129 @@
+"""The quotes that a model is fitted to."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Bools, Floats, Ints, flatten
+from .black import black_price
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """European implied vols, one element per quote, in any order. Make one with `from_vols`."""
+
+    forward: Floats
+    strike: Floats
+    years: Floats
+    vol: Floats
+    is_call: Bools
+    discount: Floats
+    half_spread: Floats
+    weight: Floats
+    """How many quotes each stands for: 1, except on a thinned surface."""
+
+    @classmethod
+    def from_vols(
+        cls,
+        forward: ArrayLike,
+        strike: ArrayLike,
+        years: ArrayLike,
+        vol: ArrayLike,
+        *,
+        is_call: ArrayLike | None = None,
+        discount: ArrayLike = 1.0,
+        half_spread: ArrayLike = np.nan,
+    ) -> Self:
+        """The arguments broadcast. The last three matter only to objectives on prices.
+
+        `is_call` defaults to the out-of-the-money side, and `half_spread` is in price.
+        """
+        side = np.greater_equal(strike, forward) if is_call is None else is_call
+        _, (f, k, t, v, call, d, spread) = flatten(
+            forward, strike, years, vol, side, discount, half_spread
+        )
+        if not f.size:
+            raise ValueError("A surface needs at least one quote.")
+        for name, values in {
+            "forward": f,
+            "strike": k,
+            "years": t,
+            "vol": v,
+            "discount": d,
+        }.items():
+            if (bad := np.flatnonzero(~(np.isfinite(values) & (values > 0)))).size:
+                raise ValueError(
+                    f"{name} must be finite and positive, but quote {bad[0]} has "
+                    f"{values[bad[0]]}. Leave such quotes out."
+                )
+        if np.median(v) > 5:
+            raise ValueError(f"The median vol is {np.median(v):g}. Give decimals, not per cent.")
+        return cls(f, k, t, v, call != 0, d, spread, np.ones(f.size))
+
+    def __len__(self) -> int:
+        return self.vol.size
+
+    def take(self, rows: Ints) -> Self:
+        """The quotes at `rows`."""
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @cached_property
+    def log_strike(self) -> Floats:
+        """`ln(K/F)`."""
+        return np.log(self.strike / self.forward)
+
+    @cached_property
+    def price(self) -> Floats:
+        """The market's discounted prices."""
+        return self.prices_at(self.vol)
+
+    def prices_at(self, vol: Floats) -> Floats:
+        """The discounted prices of the same contracts at other vols."""
+        return black_price(vol, self.forward, self.strike, self.years, self.is_call, self.discount)
+
+    @cached_property
+    def maturities(self) -> Floats:
+        """The distinct `years`, ascending."""
+        return np.unique(self.years)
+
+    @cached_property
+    def maturity_index(self) -> Ints:
+        """Each quote's place in `maturities`."""
+        return np.searchsorted(self.maturities, self.years)
+
+    @cached_property
+    def smiles(self) -> list[Ints]:
+        """The rows of each maturity, by rising strike."""
+        order = np.lexsort((self.log_strike, self.maturity_index))
+        return np.split(order, np.cumsum(np.bincount(self.maturity_index))[:-1])
+
+    @cached_property
+    def atm_vols(self) -> Floats:
+        """Each maturity's vol at the forward, interpolated."""
+        return np.array([np.interp(0.0, self.log_strike[r], self.vol[r]) for r in self.smiles])
+
+    def thinned(self, maturities: int, strikes: int) -> Self:
+        """An even sample, weighted so that its mean error estimates the whole surface's."""
+        rows, weights = [], []
+        for band in _bands(len(self.smiles), maturities):
+            members = [self.smiles[index] for index in band]
+            smile = max(members, key=len)
+            total = sum(self.weight[member].sum() for member in members)
+            for run in _bands(len(smile), strikes):
+                rows.append(smile[run[len(run) // 2]])
+                weights.append(total * len(run) / len(smile))
+        if len(rows) == len(self):
+            return self
+        return replace(self.take(np.array(rows)), weight=np.array(weights))
+
+
+def _bands(count: int, most: int) -> list[Ints]:
+    """Split `range(count)` into runs that are shortest at both ends, where errors change fastest."""
+    if count <= most:
+        return list(np.arange(count)[:, None])
+    share = np.linspace(0, 1, most + 1)[1:-1]
+    spare = (count - most) * 0.5 * (1 - np.cos(np.pi * share))
+    return np.split(np.arange(count), np.arange(1, most) + spare.round().astype(int))
