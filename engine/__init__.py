@@ -3,10 +3,10 @@
 from .black import implied_vol
 from .calibration import calibrate
 from .fit import Fit
-from .sensitivities import Greeks, density, greeks
+from .measures import Risk, risk
 from .models import Bates, BlackScholes, Heston, JumpToRuin, Merton, Sabr, Svi
 from .pricing import price
-from .measures import Risk, risk
+from .sensitivities import Greeks, density, greeks
 from .surface import Surface
 
 __all__ = [

@@ -7,8 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Floats = NDArray[np.floating]
+Complexes = NDArray[np.inexact]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 

@@ -57,7 +57,7 @@ class Evaluator:
         return rows
 
     def refine(self, model: Model) -> bool:
-        """If the last call, for `model`, was not accurate enough, make a grid that is, and say so."""
+        """If the last call, for `model`, was too rough, make a finer grid and say so."""
         if not self._errors.any():
             return False
         assert isinstance(model, FourierModel)
@@ -100,8 +100,8 @@ def _invert(
     """
     per_value = np.empty(distance.size)
     for i in range(distance.size):
-        a, value = distance[i], rows[0, i]
-        floor = max(min(errors[maturity_index[i]], ceiling_of_floor[i]), _LEAST_VALUE)
+        a, value = distance[i], float(rows[0, i])
+        floor = max(float(min(errors[maturity_index[i]], ceiling_of_floor[i])), _LEAST_VALUE)
         bounded = value if value > floor else floor
         if bounded > 0.5 - 0.25 * a:  # cheaply, below the bound
             bounded = min(bounded, 0.999999 * math.exp(-0.5 * a))

@@ -47,7 +47,7 @@ _SERIES = np.array(
 def weights(
     k: Floats, first: Ints, last: Ints, middle: Floats, half: Floats, phase: Floats
 ) -> Floats:
-    """For each `k[i]`, the weights of the panels from `first[i]` to before `last[i]`, end to end."""
+    """For each `k[i]`, the weights of the panels `first[i]:last[i]`, end to end."""
     table = np.empty(((last - first).sum(), WIDTH))
     row = 0
     for i in range(k.size):

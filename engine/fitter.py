@@ -6,7 +6,7 @@ from typing import Generic, cast
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Bools, Floats
 from .evaluator import Evaluator
 from .fit import Fit, M
 from .model import Constraint, Model, SmileModel
@@ -91,9 +91,7 @@ class Fitter(Generic[M]):
             np.linalg.norm((self.space.z(model) - self.space.z(other))[self.space.is_pulled])
         )
 
-    def _solve(
-        self, start: Model, pull: Pull | None, tolerance: float, moves: np.ndarray
-    ) -> Fit[M]:
+    def _solve(self, start: Model, pull: Pull | None, tolerance: float, moves: Bools) -> Fit[M]:
         self._evaluate.reset()
         self._last = None
         z = self.space.z(start)
@@ -118,7 +116,7 @@ class Fitter(Generic[M]):
                 )
 
     def _descend(
-        self, start: Floats, moves: np.ndarray, pull: Pull | None, weight: float, tolerance: float
+        self, start: Floats, moves: Bools, pull: Pull | None, weight: float, tolerance: float
     ) -> tuple[Floats, bool]:
         """Run the optimiser once, over the coordinates that `moves` marks."""
         if not moves.any():
@@ -176,7 +174,7 @@ class Fitter(Generic[M]):
 
 def _pinned_at_the_money(surface: Surface) -> Constraint:
     """The model must match the quote nearest to the forward."""
-    quote = surface.take(np.abs(surface.log_strike).argmin(keepdims=True))
+    quote = surface.take(np.argsort(np.abs(surface.log_strike))[:1])
 
     def both_ways(model: Model) -> Floats:
         if not isinstance(model, SmileModel):

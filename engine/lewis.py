@@ -77,7 +77,7 @@ class Grid:
     def errors(self, coefficients: Floats) -> Floats:
         """An estimate of each maturity's error in `b`, from its panels and from beyond the last."""
         size, error = _size_and_error(coefficients[0])
-        total = np.bincount(self.owner, error, self.years.size)
+        total = np.bincount(self.owner, error, self.years.size).astype(float)
         last = np.flatnonzero(np.diff(self.owner, append=-1))
         # The integrand falls at least as fast in the panel after the last as it did into the last.
         fall = np.minimum(size[last] / np.maximum(size[last - 1], 1e-300), 1.0)
@@ -119,7 +119,7 @@ class Grid:
         return cls(years, variance, owner, lower, upper.ravel(), np.zeros(lower.size))
 
     def _panels(self) -> Floats:
-        return np.array([self.owner, self.lower, self.upper, self.phase])
+        return np.array([self.owner, self.lower, self.upper, self.phase], float)
 
     def _with(self, panels: Floats) -> Self:
         owner, lower, upper, phase = np.ascontiguousarray(panels)

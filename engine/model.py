@@ -80,7 +80,7 @@ class Model(ABC):
 
     @classmethod
     @abstractmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         """Where a search sets out from: one point in each basin that markets show.
 
         `held` are the parameters that will not be fitted; they replace those of each start.
@@ -88,7 +88,7 @@ class Model(ABC):
 
     @classmethod
     def constraints(
-        cls, surface: Surface, shorter: Sequence[tuple[Self, Surface]]
+        cls, surface: Surface, shorter: Sequence[tuple[Any, Surface]]
     ) -> list[Constraint]:
         """What a fit to `surface` must obey, given the fits to earlier expiries."""
         return []

@@ -47,7 +47,7 @@ def greeks(
     spot = forward if spot is None else spot
     shape, (f, k, t, call, d, s) = flatten(forward, strike, years, is_call, discount, spot)
 
-    def value(model: Model, factor: ArrayLike) -> Floats:
+    def value(model: Model, factor: Floats | float) -> Floats:
         return price(model, f * factor, k, t, call, d)
 
     step = _step(model, f, t)

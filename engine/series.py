@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, ndtr, xlogy
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .model import FourierModel
 from .models.merton import Merton
 
@@ -28,6 +28,6 @@ def series_time_values(model: FourierModel, log_strike: Floats, years: float) ->
     return side * (share * np.exp(-log_strike / 2) - cash * np.exp(log_strike / 2))
 
 
-def _poisson(count: Floats, mean: float) -> Floats:
+def _poisson(count: Ints, mean: float) -> Floats:
     """Through logarithms, because `exp(-mean)` underflows past 745 jumps."""
     return np.exp(xlogy(count, mean) - mean - gammaln(count + 1))

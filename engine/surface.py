@@ -121,7 +121,7 @@ class Surface:
 
 
 def _bands(count: int, most: int) -> list[Ints]:
-    """Split `range(count)` into runs that are shortest at both ends, where errors change fastest."""
+    """Split `range(count)` into runs, shortest at the ends, where errors change fastest."""
     if count <= most:
         return list(np.arange(count)[:, None])
     share = np.linspace(0, 1, most + 1)[1:-1]

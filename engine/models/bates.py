@@ -1,5 +1,6 @@
 """Bates (1996): Heston's variance with Merton's jumps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -27,6 +28,6 @@ class Bates(LognormalJumps, StochasticVariance):
     name = "bates"
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         short, long = 0.8 * surface.atm_vols[[0, -1]] ** 2
         return [cls(short, kappa, long, *rest) for kappa, *rest in _SHAPES]

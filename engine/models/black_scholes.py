@@ -1,5 +1,6 @@
 """Black and Scholes (1973): one vol for every strike and expiry."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -21,5 +22,5 @@ class BlackScholes(ConstantVariance, SmileModel):
         return np.outer([self.sigma, 1.0], np.ones(strike.size))
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         return [cls(surface.atm_vols.mean())]

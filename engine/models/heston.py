@@ -11,6 +11,7 @@ derivatives by `kappa`, `xi` and `rho` all follow from those by `beta` and by `x
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -68,7 +69,7 @@ class Heston(StochasticVariance):
     name = "heston"
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         short, long = surface.atm_vols[[0, -1]] ** 2
         shapes = [(1.0, 0.7, -0.7), (12.0, 2.5, -0.5), (4.0, 1.5, 0.4)]
         return [cls(short, kappa, long, xi, rho) for kappa, xi, rho in shapes]

@@ -4,6 +4,7 @@ Until default the underlying drifts up at the hazard rate, so `ln E[(S/F)^z]` ga
 `hazard T (z - 1)` for `Re z > 0`. With no recovery, the hazard rate is the issuer's credit spread.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -44,8 +45,8 @@ class JumpToRuin(ConstantVariance):
     @staticmethod
     def put_ceiling(strike: ArrayLike, higher_strike: ArrayLike, higher_put: ArrayLike) -> Floats:
         """The most that a put is worth, given one at a higher strike: a ratio spread is no gift."""
-        return np.divide(strike, higher_strike) * higher_put
+        return np.multiply(np.divide(strike, higher_strike), higher_put)
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         return [cls(0.9 * surface.atm_vols.mean(), spread) for spread in (0.003, 0.05)]

@@ -1,5 +1,6 @@
 """Merton (1976): a constant diffusion with lognormal jumps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -20,7 +21,7 @@ class Merton(LognormalJumps, ConstantVariance):
     name = "merton"
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         return [cls(0.7 * surface.atm_vols.mean(), *shape) for shape in _SHAPES]
 
 

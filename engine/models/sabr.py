@@ -1,5 +1,6 @@
 """SABR, by the lognormal expansion of Hagan, Kumar, Lesniewski and Woodward (2002), eq. 2.17."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
@@ -39,7 +40,7 @@ class Sabr(SmileModel):
         return None
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         beta = held.get("beta", 0.5)
         alpha = surface.atm_vols[0] * surface.forward[0] ** (1 - beta)
         nu = surface.maturities[0] ** -0.5

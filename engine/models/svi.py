@@ -10,7 +10,7 @@ the "raw" form in total variance.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -30,7 +30,7 @@ _VOL_MARGIN = 2e-5
 
 @dataclass(frozen=True)
 class Svi(SmileModel):
-    """`a` is the level, `b` the wings' slope, `rho` their tilt, `m` the centre, `sigma` its width."""
+    """The level `a`, the wings' slope `b` and tilt `rho`, the centre `m` and its width `sigma`."""
 
     a: float = parameter(-50, 25, domain=REAL, scale=10, is_level=True)
     b: float = parameter(1e-4, 500)
@@ -51,7 +51,7 @@ class Svi(SmileModel):
 
     @classmethod
     def constraints(
-        cls, surface: Surface, shorter: Sequence[tuple[Self, Surface]]
+        cls, surface: Surface, shorter: Sequence[tuple[Any, Surface]]
     ) -> list[Constraint]:
         """Where quoted, the density is positive and total variance is no less than before."""
         quoted = surface.log_strike
@@ -78,7 +78,7 @@ class Svi(SmileModel):
         return [no_butterfly, no_calendar] if shorter else [no_butterfly]
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> list[Self]:
+    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
         """Given `m` and `sigma` the fit is linear (Zeliade 2009), so try a grid of those two."""
         k, width = surface.log_strike, max(np.ptp(surface.log_strike), 0.02)
         found = []
