@@ -4,7 +4,8 @@ import json
 import math
 import struct
 from collections.abc import Iterable, Mapping
-from typing import Any
+from functools import cache
+from typing import Any, Literal
 
 import numpy as np
 import psycopg
@@ -34,14 +35,20 @@ def copy_rows(connection: psycopg.Connection, table: Table, rows: Iterable[Row])
     rows = list(rows)
     if not rows:
         return
-    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
-        sql.Identifier(table.name), sql.SQL(", ").join(map(sql.Identifier, table.c.keys()))
-    )
-    columns = [(column.name, *_wire_types(column)) for column in table.c]
+    statement, columns = _copy_plan(table)
     with connection.cursor() as cursor, cursor.copy(statement) as copy:
         copy.set_types([wire for _, wire, _ in columns])
         for row in rows:
             copy.write_row([_cell(row[name], wire, item) for name, wire, item in columns])
+
+
+def copy_statement(
+    table: str, columns: Iterable[str], direction: Literal["FROM STDIN", "TO STDOUT"]
+) -> bytes:
+    """A binary COPY of `columns`, with every name quoted."""
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    template = sql.SQL("COPY {} ({}) {} (FORMAT binary)")
+    return template.format(sql.Identifier(table), names, sql.SQL(direction)).as_bytes()
 
 
 def storable(value: Any) -> Any:
@@ -62,6 +69,12 @@ def storable(value: Any) -> Any:
 def to_json(value: Any) -> str:
     """JSON that `jsonb` takes. A date or the like becomes its text."""
     return json.dumps(storable(value), default=str)
+
+
+@cache
+def _copy_plan(table: Table) -> tuple[bytes, list[tuple[str, str, str | None]]]:
+    statement = copy_statement(table.name, table.c.keys(), "FROM STDIN")
+    return statement, [(column.name, *_wire_types(column)) for column in table.c]
 
 
 def _wire_types(column: Column[Any]) -> tuple[str, str | None]:

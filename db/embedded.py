@@ -147,7 +147,8 @@ class EmbeddedServer:
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
         (self.folder / "password").unlink(missing_ok=True)
-        self._run(running, draft, "initdb", "-U", "postgres", "-A", "reject", "-E", "UTF8")
+        options = ("--username=postgres", "--auth=reject", "--encoding=UTF8", "--no-instructions")
+        self._run(running, draft, "initdb", *options)
         (draft / "pg_hba.conf").write_text(_ACCESS)
         with (draft / "postgresql.conf").open("a") as settings:
             settings.write(_SETTINGS)

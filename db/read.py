@@ -5,7 +5,7 @@ from dataclasses import fields
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, Executable, Row, Table, and_, select, text
+from sqlalchemy import ColumnElement, Engine, Executable, Table, and_, select, text
 
 from ..config.errors import JumpcalError
 from .connection import transaction
@@ -41,7 +41,7 @@ def ledger(engine: Engine, symbol: str, profile: str) -> list[LedgerEntry]:
     """The current result of every day seen, oldest first."""
     lineage = [field.name for field in fields(Lineage)]
     query = (
-        select(results.c["trade_date", "status", "reason", "settings", *lineage])
+        select(*results.c["trade_date", "status", "reason", "settings", *lineage])
         .where(_current(results, symbol, profile))
         .order_by(results.c.trade_date)
     )
@@ -109,7 +109,7 @@ def history(
             f"Choose --model from {', '.join(models)}."
         )
     query = (
-        select(fits.c["trade_date", "model", "expiry", "parameter", "value"])
+        select(*fits.c["trade_date", "model", "expiry", "parameter", "value"])
         .add_columns(*fits.c["iv_rmse", "n_quotes", "status"])
         .where(has_parameters, fits.c.model == model)
         .order_by(*fits.c["trade_date", "expiry", "fit_no"])
@@ -126,7 +126,7 @@ def history(
 
 def why_no_history(engine: Engine, symbol: str, profile: str) -> str:
     """A message for a history with no fit in it, naming what there is instead."""
-    known = select(results.c["symbol", "profile"]).distinct().order_by("symbol", "profile")
+    known = select(*results.c["symbol", "profile"]).distinct().order_by("symbol", "profile")
     pairs = _fetch(engine, known)
     profiles = [pair.profile for pair in pairs if pair.symbol == symbol]
     if profile in profiles:
@@ -142,7 +142,7 @@ def why_no_history(engine: Engine, symbol: str, profile: str) -> str:
     return "Nothing is stored yet. Try `jumpcal demo`, or `jumpcal backfill` on your own files."
 
 
-def _parameters_as_columns(found: Sequence[Row[Any]]) -> Rows:
+def _parameters_as_columns(found: Sequence[Any]) -> Rows:
     keys = ["trade_date", "model"] + (["expiry"] if any(fit.expiry for fit in found) else [])
     names = dict.fromkeys(name for fit in found for name in fit.parameter)
     columns = [*keys, *names, "iv_rmse", "n_quotes", "status"]
@@ -154,7 +154,7 @@ def _current(table: Table, symbol: str, profile: str) -> ColumnElement[bool]:
     return and_(table.c.symbol == symbol, table.c.profile == profile, table.c.is_current)
 
 
-def _fetch(engine: Engine, query: Executable) -> Sequence[Row[Any]]:
+def _fetch(engine: Engine, query: Executable) -> Sequence[Any]:
     with transaction(engine) as connection:
         return connection.execute(query).all()
 

@@ -42,7 +42,7 @@ _RESULT_COLUMNS = [
 _INSERT_RESULT = f"""
     INSERT INTO jumpcal_result ({", ".join(_RESULT_COLUMNS)})
     VALUES ({", ".join(f"%({name})s" for name in _RESULT_COLUMNS)}) RETURNING result_id
-"""
+""".encode()
 
 
 def store_day(engine: Engine, record: DayRecord) -> bool:

@@ -1,0 +1,156 @@
+"""Backups that any Postgres from 14 on, and any later release, can restore.
+
+A backup is a zip file: each table in Postgres's binary COPY format, and a manifest with the
+revision and the columns. It holds no SQL. A restore takes the schema back to that revision, loads
+the rows and migrates forward, all in one transaction.
+"""
+
+import os
+import tempfile
+import zlib
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+import psycopg
+from pydantic import BaseModel, Field, ValidationError
+from sqlalchemy import Connection, Engine
+
+from ..config.errors import InputError, JumpcalError
+from .binary import copy_statement
+from .connection import driver, transaction
+from .migrate import lock_schema, move_to, revisions
+from .schema import metadata
+
+_MANIFEST = "manifest.json"
+_CHUNK_BYTES = 1 << 20
+_ALL_TABLES = ", ".join(table.name for table in metadata.sorted_tables)
+_COUNT_DAYS = "SELECT count(*) FROM jumpcal_result WHERE is_current"
+_RESTART_IDS = """
+    SELECT setval(pg_get_serial_sequence('jumpcal_result', 'result_id'), max(result_id))
+    FROM jumpcal_result HAVING max(result_id) >
+        coalesce(pg_sequence_last_value(pg_get_serial_sequence('jumpcal_result', 'result_id')), 0)
+"""
+
+
+class _SavedTable(BaseModel):
+    name: str = Field(pattern=r"^jumpcal_\w+$")
+    columns: list[str]
+    rows: int
+
+
+class _Manifest(BaseModel):
+    format: Literal["jumpcal backup"]
+    revision: str
+    made_at: datetime
+    tables: list[_SavedTable]
+    """In an order in which they can be loaded."""
+
+
+def backup(engine: Engine, path: Path, overwrite: bool = False) -> int:
+    """Write one moment's state to `path`, whole or not at all. Returns the number of days."""
+    try:
+        if path.is_dir():
+            raise JumpcalError(f"{path} is a folder. Name a file, such as {path / 'backup.zip'}.")
+        if path.exists() and not (overwrite and path.is_file()):
+            raise JumpcalError(f"{path} exists. Name another file, or add --force to replace it.")
+        with tempfile.TemporaryDirectory(prefix=".jumpcal-", dir=path.parent) as scratch:
+            draft = Path(scratch, "backup")
+            draft.touch(mode=0o600)
+            with draft.open("wb") as file:
+                with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+                    days = _save(engine, archive)
+                file.flush()
+                os.fsync(file)
+            draft.replace(path)
+    except OSError as error:
+        raise JumpcalError(f"Cannot write {path}: {error.strerror}.") from None
+    return days
+
+
+def restore(engine: Engine, path: Path, replace: bool = False) -> int:
+    """Load a backup, whole or not at all. Returns the number of days.
+
+    A database that has results is refused, unless `replace` says to discard them.
+    """
+    try:
+        with ZipFile(path) as archive:
+            manifest = _read_manifest(archive, path)
+            with transaction(engine) as connection:
+                _empty(connection, replace)
+                move_to(connection, manifest.revision)
+                for table in manifest.tables:
+                    _load_table(driver(connection), archive, table)
+                move_to(connection, revisions()[-1])
+                connection.exec_driver_sql(_RESTART_IDS)
+                connection.exec_driver_sql(f"ANALYZE {_ALL_TABLES}")
+                return connection.exec_driver_sql(_COUNT_DAYS).scalar_one()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except (BadZipFile, zlib.error, EOFError, KeyError, ValidationError):
+        raise InputError(
+            f"{path} is damaged, or was not made by `jumpcal db backup`. Nothing was changed."
+        ) from None
+
+
+def _save(engine: Engine, archive: ZipFile) -> int:
+    with transaction(engine) as connection:
+        # Locking before the snapshot is taken means that no restore can empty it.
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
+        connection.exec_driver_sql(f"LOCK TABLE {_ALL_TABLES} IN ACCESS SHARE MODE")
+        days = connection.exec_driver_sql(_COUNT_DAYS).scalar_one()
+        tables = [
+            _save_table(driver(connection), archive, table.name, table.c.keys())
+            for table in metadata.sorted_tables
+        ]
+    manifest = _Manifest(
+        format="jumpcal backup", revision=revisions()[-1], made_at=datetime.now(UTC), tables=tables
+    )
+    archive.writestr(_MANIFEST, manifest.model_dump_json(indent=1))
+    return days
+
+
+def _save_table(
+    connection: psycopg.Connection, archive: ZipFile, name: str, columns: list[str]
+) -> _SavedTable:
+    with connection.cursor() as cursor, archive.open(name, "w", force_zip64=True) as member:
+        with cursor.copy(copy_statement(name, columns, "TO STDOUT")) as copy:
+            for chunk in copy:
+                member.write(chunk)
+        return _SavedTable(name=name, columns=columns, rows=cursor.rowcount)
+
+
+def _read_manifest(archive: ZipFile, path: Path) -> _Manifest:
+    manifest = _Manifest.model_validate_json(archive.read(_MANIFEST))
+    if manifest.revision not in revisions():
+        raise InputError(
+            f"{path} was made by a newer jumpcal, at revision {manifest.revision}. Upgrade jumpcal."
+        )
+    return manifest
+
+
+def _empty(connection: Connection, replace: bool) -> None:
+    connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
+    lock_schema(connection)
+    connection.exec_driver_sql(f"LOCK TABLE {_ALL_TABLES}")
+    days = connection.exec_driver_sql(_COUNT_DAYS).scalar_one()
+    if days and not replace:
+        raise JumpcalError(
+            f"The database already holds {days} day{'s' * (days != 1)}. "
+            "Restore into an empty one, or add --replace to discard everything in it."
+        )
+    connection.exec_driver_sql(f"TRUNCATE {_ALL_TABLES}")
+
+
+def _load_table(connection: psycopg.Connection, archive: ZipFile, table: _SavedTable) -> None:
+    with connection.cursor() as cursor, archive.open(table.name) as member:
+        try:
+            with cursor.copy(copy_statement(table.name, table.columns, "FROM STDIN")) as copy:
+                while chunk := member.read(_CHUNK_BYTES):
+                    copy.write(chunk)
+        except (psycopg.DataError, psycopg.IntegrityError) as error:
+            raise BadZipFile(table.name) from error
+        if cursor.rowcount != table.rows:
+            raise BadZipFile(table.name)

@@ -1,0 +1,141 @@
+"""How each history stands: its last good day, its gaps, and the days that went wrong."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
+from typing import Any, Literal
+
+from sqlalchemy import Engine, text
+
+from ..config.calendars import sessions
+from .connection import transaction
+
+State = Literal["ok", "rejected", "failed", "late", "empty"]
+
+_CHOSEN = """
+    (cardinality(CAST(:symbols AS text[])) = 0 OR symbol = ANY(CAST(:symbols AS text[])))
+    AND profile = coalesce(:profile, profile)
+"""
+_HISTORIES = text(f"""
+    SELECT symbol, profile, min(trade_date) AS first_day, max(trade_date) AS last_day,
+        (array_agg(calendar ORDER BY trade_date DESC))[1] AS calendar,
+        coalesce(array_agg(trade_date) FILTER (WHERE status = 'stored'), '{{}}') AS stored
+    FROM jumpcal_result WHERE is_current AND {_CHOSEN}
+    GROUP BY symbol, profile
+""")
+# A day that is not stored, or a bad re-run of one since it was last stored.
+_SETBACKS = text(f"""
+    SELECT symbol, profile, trade_date, status, reason, is_current
+    FROM jumpcal_result r
+    WHERE status <> 'stored' AND {_CHOSEN} AND NOT EXISTS (
+        SELECT FROM jumpcal_result later
+        WHERE (later.symbol, later.profile, later.trade_date) = (r.symbol, r.profile, r.trade_date)
+            AND later.result_id > r.result_id)
+    ORDER BY trade_date
+""")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A rejected or failed day, a bad re-run of a stored one, or a run of missing sessions."""
+
+    first_day: date
+    last_day: date
+    problem: str
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Health:
+    """One symbol in one profile. `gaps` counts sessions, and `problems` are oldest first."""
+
+    symbol: str
+    profile: str
+    state: State
+    first_day: date | None = None
+    last_good_day: date | None = None
+    stored: int = 0
+    rejected: int = 0
+    failed: int = 0
+    gaps: int = 0
+    problems: list[Problem] = field(default_factory=list)
+
+
+def check_health(
+    engine: Engine,
+    symbols: Collection[str],
+    profile: str | None,
+    due: Mapping[tuple[str, str], date],
+) -> list[Health]:
+    """The histories of `symbols` in `profile`; all of them where none is named.
+
+    `due` gives, by symbol and profile, the session that must be stored by now.
+    """
+    chosen = {"symbols": list(symbols), "profile": profile}
+    setbacks = defaultdict(list)
+    with transaction(engine) as connection:
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        histories = {row[:2]: row for row in connection.execute(_HISTORIES, chosen)}
+        for row in connection.execute(_SETBACKS, chosen):
+            setbacks[row[:2]].append(row)
+
+    report = [_assess(row, setbacks[key], due.get(key)) for key, row in histories.items()]
+    report += [
+        Health(*key, "late", problems=[_overdue(day)])
+        for key, day in due.items()
+        if key not in histories
+    ]
+    unseen = set(symbols) - {health.symbol for health in report}
+    report += [Health(symbol, profile or "default", "empty") for symbol in unseen]
+    return sorted(report, key=lambda health: (health.symbol, health.profile))
+
+
+def _assess(history: Any, setbacks: list[Any], due: date | None) -> Health:
+    last_good = max(history.stored, default=date.min)
+    faults = [day for day in setbacks if day.status != "skipped"]
+    bad_days = {day.trade_date: day.status for day in faults if day.is_current}
+    skipped = {day.trade_date: day.reason for day in setbacks if day.status == "skipped"}
+    expected = sessions(history.calendar, history.first_day, history.last_day)
+    missing = set(expected).difference(history.stored, bad_days)
+    problems = [*map(_fault, faults), *_gaps(expected, missing, skipped)]
+
+    state: State = "ok"
+    if max(bad_days, default=date.min) > last_good:
+        state = bad_days[max(bad_days)]
+    elif due and due > last_good:
+        state = "late"
+        problems.append(_overdue(due))
+    statuses = list(bad_days.values())
+    return Health(
+        history.symbol,
+        history.profile,
+        state,
+        first_day=history.first_day,
+        last_good_day=last_good if history.stored else None,
+        stored=len(history.stored),
+        rejected=statuses.count("rejected"),
+        failed=statuses.count("failed"),
+        gaps=len(missing),
+        problems=sorted(problems, key=lambda problem: problem.first_day),
+    )
+
+
+def _fault(day: Any) -> Problem:
+    problem = day.status if day.is_current else f"re-run {day.status}, stored day kept"
+    return Problem(day.trade_date, day.trade_date, problem, day.reason)
+
+
+def _gaps(
+    expected: list[date], missing: set[date], skipped: Mapping[date, str | None]
+) -> Iterator[Problem]:
+    for (is_missing, reason), run in groupby(expected, lambda d: (d in missing, skipped.get(d))):
+        if is_missing:
+            days = list(run)
+            never_run = f"{len(days)} session{'s' if days[1:] else ''} with no result"
+            yield Problem(days[0], days[-1], "gap", reason or never_run)
+
+
+def _overdue(session: date) -> Problem:
+    return Problem(session, session, "late", "the last finished session is not stored")
