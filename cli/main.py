@@ -4,11 +4,13 @@ Each command imports what it needs when it runs, so that `--help` and the comman
 read start at once.
 """
 
+import os
 import sys
 
 import typer
 
 from ..config.errors import JumpcalError
+from . import calibrate, database, inspect, read
 
 app = typer.Typer(
     help="Calibrate jump models to option chains every day, and keep the history in Postgres.",
@@ -16,15 +18,19 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-
-
-@app.callback()
-def _options() -> None:
-    pass
+app.command()(calibrate.run)
+app.command()(calibrate.backfill)
+app.command()(inspect.inspect)
+app.command()(read.history)
+app.command()(read.status)
+app.command()(read.sql)
+app.add_typer(database.app, name="db")
 
 
 def main() -> None:
     """Run the command line, showing a user's mistake as one message."""
+    # The matrices are small, and threads only slow them. NumPy reads this when first imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app()
     except JumpcalError as error:

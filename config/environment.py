@@ -2,6 +2,8 @@
 
 import os
 
+from .home import home
+
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "GX_ANALYTICS_ENABLED": "false",
@@ -10,7 +12,8 @@ _NO_TELEMETRY = {
 }
 
 
-def switch_telemetry_off() -> None:
-    """Opt out wherever the user has not opted in."""
-    for name, value in _NO_TELEMETRY.items():
+def prepare_environment() -> None:
+    """Switch telemetry off and keep Prefect's state in the home, unless the user chose otherwise."""
+    defaults = _NO_TELEMETRY | {"PREFECT_HOME": str(home() / "prefect")}
+    for name, value in defaults.items():
         os.environ.setdefault(name, value)

@@ -1,13 +1,24 @@
 """Settings for running unattended."""
 
-from pydantic import Field, SecretStr
+from typing import Annotated
+
+from pydantic import Field, SecretStr, field_validator
 
 from .section import CommaList, Section
 
 
 class Operation(Section):
-    """What to run each evening, and whom to tell."""
+    """What to run each evening, how hard to try, and whom to tell."""
 
     symbols: CommaList[str] = ()
+    minutes_after_close: float = Field(150, ge=0, le=720)
+    retry_delays: CommaList[Annotated[float, Field(ge=0)]] = (2, 8, 30)
     webhook_url: SecretStr | None = None
     alert_move: float = Field(1.0, gt=0)
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")
+        return url

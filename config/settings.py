@@ -33,6 +33,10 @@ class Settings(Profile, Reading, Operation):
     def _upper_case(cls, table: dict[str, Instrument]) -> dict[str, Instrument]:
         return {symbol.upper(): facts for symbol, facts in table.items()}
 
+    def method(self) -> Profile:
+        """The settings that decide the numbers, and no others."""
+        return Profile.model_validate({name: getattr(self, name) for name in Profile.model_fields})
+
     def instrument(self, symbol: str) -> Instrument:
         """The known facts of `symbol`, overridden by the user's."""
         facts = KNOWN.get(symbol, Instrument())
@@ -65,6 +69,26 @@ def load_settings(profile: str | None = None, assignments: Iterable[str] = ()) -
         return Settings.model_validate(merged)
     except ValidationError as error:
         raise JumpcalError(" ".join(map(_explain, error.errors()))) from None
+
+
+def profile_warning(name: str) -> str | None:
+    """Any name may label a history, so a near miss of a defined profile is no error, but is said."""
+    path = settings_file()
+    known = [
+        "default",
+        *shipped_profiles(),
+        *(_read_toml(path).get("profiles", {}) if path else ()),
+    ]
+    if name in known or not (near := get_close_matches(name.lower(), known, n=1, cutoff=0.75)):
+        return None
+    return (
+        f"No profile {name!r} is defined, so it has the default settings. Did you mean {near[0]!r}?"
+    )
+
+
+def environment_name(key: str) -> str:
+    """The variable that sets `key`."""
+    return _PREFIX + key.strip().upper().replace(".", "__")
 
 
 def shipped_profiles() -> dict[str, Table]:

@@ -41,6 +41,10 @@ class Parameter:
     held_at: float | None = None
     """Its value, if it is not fitted unless it is given bounds."""
 
+    def z(self, value: float) -> float:
+        """`value` on the optimiser's scale. On a log scale, a tiny number stands for zero."""
+        return self.scale * value if self.scale else math.log(max(value, 1e-10))
+
 
 def parameter(lower: float, upper: float, **details: Any) -> Any:
     """Declare a model's field, with its default bounds."""

@@ -7,7 +7,6 @@ import numpy as np
 from .arrays import Floats
 from .model import Model
 
-_TINY = 1e-10  # stands for a bound of zero on a log scale
 _AT_BOUND = 1e-3
 
 
@@ -31,10 +30,10 @@ class Space:
         self.names = [name for name in specs if name not in self.held]
         self.rows = np.array([1 + list(specs).index(name) for name in self.names], np.int64)
         """Where the free parameters' derivatives stand in a model's output."""
-        self.is_pulled = np.array([not specs[name].is_level for name in self.names], bool)
-
-        self._is_log = np.array([specs[name].scale is None for name in self.names], bool)
-        self._scale = np.array([specs[name].scale or 1.0 for name in self.names])
+        self._specs = [specs[name] for name in self.names]
+        self.is_pulled = np.array([not spec.is_level for spec in self._specs], bool)
+        self._is_log = np.array([spec.scale is None for spec in self._specs], bool)
+        self._scale = np.array([spec.scale or 1.0 for spec in self._specs])
         limits = np.array([bounds.get(name, specs[name].bounds) for name in self.names], float)
         self.least, self.most = limits.reshape(-1, 2).T
         self.lower, self.upper = self._to_z(self.least), self._to_z(self.most)
@@ -61,7 +60,7 @@ class Space:
         return {name: stopped.get(name, False) for name in model.parameters()}
 
     def _to_z(self, values: Floats) -> Floats:
-        return np.where(self._is_log, np.log(np.maximum(values, _TINY)), self._scale * values)
+        return np.array([spec.z(x) for spec, x in zip(self._specs, values.tolist(), strict=True)])
 
     def _to_values(self, z: Floats) -> Floats:
         return np.exp(z, out=z / self._scale, where=self._is_log)

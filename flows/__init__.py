@@ -1,1 +1,5 @@
 """Prefect flows: the order of a day's steps, and nothing else."""
+
+from ..config.environment import prepare_environment
+
+prepare_environment()

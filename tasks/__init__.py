@@ -1,5 +1,5 @@
 """The steps of a day: pull, validate, curve, calibrate, store."""
 
-from ..config.environment import switch_telemetry_off
+from ..config.environment import prepare_environment
 
-switch_telemetry_off()
+prepare_environment()

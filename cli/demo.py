@@ -1,0 +1,70 @@
+"""`demo`: the real flows on shipped and simulated data, with no network."""
+
+import shlex
+import sys
+from pathlib import Path
+
+import typer
+
+from .options import Format
+from .output import print_rows
+
+_PROFILE = "demo"
+_PUBLISHED = Path(__file__).parents[1] / "feeds" / "published"
+_DAYS, _CRASH_DAY = 30, 16
+
+_NEXT = """
+Look further:
+  {jumpcal} history SIM --profile demo --model merton
+  {jumpcal} sql "select trade_date, total_vol, crash_probability from risk_history where symbol = 'SIM' and model = 'bates' order by 1"
+
+Then try your own data:
+  {jumpcal} inspect chains/one-day.csv
+  {jumpcal} backfill SPX --source chains/
+  {jumpcal} run SPX
+"""  # noqa: E501
+
+
+def demo() -> None:
+    """Run the whole pipeline offline, on two published crashes and a simulated one."""
+    from .launch import flow_session, run_flow
+
+    with flow_session():
+        from ..analysis.simulation import simulate
+        from ..config.home import state_folder
+        from ..flows.backfill import backfill
+        from .simulate import write_chains
+
+        simulated = state_folder("demo") / "simulated-crisis.csv"
+        write_chains(simulate(_DAYS, crash_day=_CRASH_DAY), simulated)
+        codes = [
+            run_flow(lambda: backfill(["SPX"], _yin_surfaces(), profile=_PROFILE)),
+            run_flow(lambda: backfill(["SIM"], str(simulated), profile=_PROFILE)),
+        ]
+    if any(codes):
+        raise typer.Exit(max(codes))
+
+    _show("SPX", "Bates on the S&P 500 in two crashes, from the vol tables of Yin (2020)")
+    _show("SIM", f"Bates through a simulated crisis, which breaks on day {_CRASH_DAY}")
+    print(_NEXT.format(jumpcal=_command()), end="")
+
+
+def _yin_surfaces() -> str:
+    import glob
+
+    return str(Path(glob.escape(str(_PUBLISHED))) / "yin-*.csv")
+
+
+def _show(symbol: str, title: str) -> None:
+    from ..db import read
+    from ..db.connection import connect
+
+    print(f"\n{title}:")
+    print_rows(*read.history(connect(), symbol, _PROFILE, "bates"), Format.TABLE)
+
+
+def _command() -> str:
+    """The way to call this program from the user's shell."""
+    from shutil import which
+
+    return "jumpcal" if which("jumpcal") else shlex.quote(sys.argv[0])

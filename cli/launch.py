@@ -1,0 +1,128 @@
+"""Running a flow from the command line: its Prefect server, its progress bar and its summary."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+import httpx
+
+from ..config.errors import JumpcalError
+from ..config.home import home
+from ..flows.progress import reporting_to
+from .output import printable
+from .prefect_home import ADDRESS_FILE, claimed_folder, mark_ready
+from .progress import progress_bar
+from .reaper import start_reaper
+
+if TYPE_CHECKING:
+    from ..tasks.summary import Summary
+
+_DEFAULTS = {
+    # Prefect's logs still reach its server. The terminal gets a summary instead.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+}
+
+
+@contextmanager
+def flow_session() -> Iterator[None]:
+    """Start what flows need. Postgres, Prefect's server and the slow imports overlap."""
+    from ..db.connection import connect
+
+    for name, value in _DEFAULTS.items():
+        os.environ.setdefault(name, value)
+    with ExitStack() as stack:
+        with progress_bar() as bar:
+            bar.status("Starting Postgres and Prefect")
+            connect()
+            if reaper := start_reaper():
+                stack.enter_context(reaper)
+            start_server = _choose_server(stack)
+            with ThreadPoolExecutor(1) as background:
+                server = background.submit(start_server)
+                import_module("..flows.days", __package__)
+                server.result()
+        yield
+
+
+def run_flow(flow: Callable[[], "Summary"]) -> int:
+    """Run it inside a `flow_session`, print what it did, and return the exit code."""
+    from ..tasks.summary import IncompleteRun
+
+    try:
+        with progress_bar() as bar, reporting_to(bar):
+            summary = flow()
+    except IncompleteRun as incomplete:
+        summary = incomplete.summary
+    for line in summary.lines():
+        print(printable(line))
+    for warning in summary.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    for error in summary.errors:
+        print(f"Error: {error}", file=sys.stderr)
+    return summary.exit_code
+
+
+def is_up(api_url: str) -> bool:
+    """Whether anything answers at a Prefect address. Its own client deals with logins."""
+    try:
+        httpx.get(f"{api_url.rstrip('/')}/health", timeout=10, trust_env=False)
+    except (httpx.ConnectError, httpx.InvalidURL, httpx.UnsupportedProtocol):
+        return False
+    except httpx.HTTPError:
+        pass
+    return True
+
+
+def _choose_server(stack: ExitStack) -> Callable[[], None]:
+    """The user's server, else that of `jumpcal serve`, else a temporary one, yet to be started."""
+    served = home() / "prefect" / ADDRESS_FILE
+    if not os.environ.get("PREFECT_API_URL") and served.exists() and is_up(served.read_text()):
+        os.environ["PREFECT_API_URL"] = served.read_text()
+    folder = None
+    if not os.environ.get("PREFECT_API_URL") and os.environ["PREFECT_HOME"] == str(served.parent):
+        folder = stack.enter_context(claimed_folder())
+        os.environ["PREFECT_HOME"] = str(folder)
+
+    from prefect.settings import get_current_settings
+
+    if url := get_current_settings().api.url:
+        _check_reachable(url)
+        return lambda: None
+
+    def start() -> None:
+        server.start()
+        if folder:
+            mark_ready(folder)
+
+    from prefect.server.api.server import SubprocessASGIServer
+
+    server = SubprocessASGIServer()
+    stack.callback(server.stop)
+    stack.callback(_flush)
+    return start
+
+
+def _check_reachable(url: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        if fault := client.api_healthcheck():
+            raise JumpcalError(
+                f"The Prefect server at {urlsplit(url).hostname} does not answer "
+                f"({type(fault).__name__}). Start it, or unset PREFECT_API_URL to use a temporary one."
+            )
+
+
+def _flush() -> None:
+    """Send the last logs and events while their server is still there."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=5)
+    EventsWorker.drain_all(timeout=5)

@@ -1,0 +1,63 @@
+"""A progress bar on standard error, or plain lines where that is no terminal."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import rich.progress
+from rich.console import Console
+
+from ..flows.progress import Progress
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class _Bar(Progress):
+    def __init__(self, display: rich.progress.Progress) -> None:
+        self._display = display
+        self._task = display.add_task("", total=None)
+
+    def status(self, text: str) -> None:
+        self._replace(text, None)
+
+    def begin(self, title: str, days: int) -> None:
+        self._replace(title, days)
+
+    def advance(self, days: int) -> None:
+        self._display.advance(self._task, days)
+
+    def _replace(self, text: str, total: int | None) -> None:
+        self._display.remove_task(self._task)
+        self._task = self._display.add_task(text, total=total)
+
+
+class _Lines(Progress):
+    def status(self, text: str) -> None:
+        print(text, file=sys.stderr)
+
+    def begin(self, title: str, days: int) -> None:
+        self._title, self._days, self._done, self._told = title, days, 0, time.monotonic()
+
+    def advance(self, days: int) -> None:
+        self._done += days
+        if self._done == self._days or time.monotonic() - self._told > _SECONDS_BETWEEN_LINES:
+            self._told = time.monotonic()
+            self.status(f"{self._title}: {self._done}/{self._days} days")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A listener that shows progress, and leaves nothing on a terminal afterwards."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _Lines()
+        return
+    columns = (
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.TaskProgressColumn("{task.completed}/{task.total} days"),
+        rich.progress.TimeRemainingColumn(),
+    )
+    with rich.progress.Progress(*columns, console=console, transient=True) as display:
+        yield _Bar(display)

@@ -1,0 +1,49 @@
+"""Ends a command's helper processes if the command itself is killed.
+
+Prefect's temporary server and the workers would outlive a `kill -9`. This small process reads a
+pipe from the command, and the pipe closes however the command ends. Postgres is meant to stay:
+it is nobody's child.
+"""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+
+_LOOK_EVERY = 0.5
+_PATIENCE = 5
+
+
+def start_reaper() -> "subprocess.Popen[bytes] | None":
+    """Keep the result for as long as the process lives."""
+    if os.name != "posix":
+        return None
+    return subprocess.Popen(
+        [sys.executable, "-P", __file__, str(os.getpid())],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def _watch(command: psutil.Process) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    python, helpers = psutil.Process().exe(), set[psutil.Process]()
+    while not select.select([sys.stdin], [], [], _LOOK_EVERY)[0]:
+        with suppress(psutil.Error):
+            children = (child for child in command.children() if child.pid != os.getpid())
+            helpers |= {child for child in children if child.exe() == python}
+        helpers = {helper for helper in helpers if helper.is_running()}
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for helper in helpers:
+            with suppress(psutil.Error):
+                end(helper)
+        helpers = psutil.wait_procs(helpers, timeout=_PATIENCE)[1]
+
+
+if __name__ == "__main__":
+    _watch(psutil.Process(int(sys.argv[1])))

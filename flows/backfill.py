@@ -1,0 +1,57 @@
+"""Every day of a source, oldest first."""
+
+import datetime as dt
+
+from prefect import flow
+
+from ..config.crises import window
+from ..config.settings import load_settings
+from ..tasks.sessions import Request
+from ..tasks.summary import Summary
+from .symbols import run_symbols
+
+__all__ = ["backfill"]
+
+
+@flow(name="backfill", persist_result=False)
+def backfill(
+    symbols: list[str],
+    source: str,
+    rates: str | None = None,
+    start: dt.date | None = None,
+    end: dt.date | None = None,
+    crisis: str | None = None,
+    date: dt.date | None = None,
+    profile: str | None = None,
+    overrides: list[str] | None = None,
+    force: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> Summary:
+    """Calibrate every day in the source that is not stored for the same input and settings.
+
+    Args:
+        symbols: The underlyings.
+        source: An absolute path, a glob, a live source, or `stored` to replay kept input.
+        rates: The same, for rates. Default: implied by the options.
+        start: The first day.
+        end: The last day.
+        crisis: A named window, for whichever of `start` and `end` is not given.
+        date: The session of a file that names none.
+        profile: The history to add to.
+        overrides: Settings, each as `key=value`.
+        force: Recompute days that are already stored.
+        workers: How many local processes share the work.
+        scheduler: The address of a Dask scheduler, whose workers share it instead.
+    """
+    start, end = window(crisis, start, end)
+    request = Request(
+        settings=load_settings(profile, overrides or ()),
+        source=source,
+        rates=rates,
+        start=start,
+        end=end,
+        day=date,
+        force=force,
+    )
+    return run_symbols(symbols, request, workers, scheduler)

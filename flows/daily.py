@@ -1,0 +1,48 @@
+"""The evening's run."""
+
+import datetime as dt
+
+from prefect import flow
+from prefect.context import FlowRunContext
+from prefect.runtime import flow_run
+
+from ..config.settings import load_settings
+from ..tasks.sessions import Request
+from ..tasks.summary import Summary
+from .symbols import run_symbols
+
+__all__ = ["daily"]
+
+
+@flow(name="daily", persist_result=False)
+def daily(
+    symbols: list[str] | None = None,
+    date: dt.date | None = None,
+    source: str | None = None,
+    rates: str | None = None,
+    profile: str | None = None,
+    overrides: list[str] | None = None,
+    force: bool = False,
+) -> Summary:
+    """Calibrate the last session that had finished when the run was due, and any missed before it.
+
+    Args:
+        symbols: The underlyings. Default: the `symbols` setting.
+        date: One session, instead.
+        source: An absolute path, a glob or a live source. Default: each symbol's live source.
+        rates: The same, for rates.
+        profile: The history to add to.
+        overrides: Settings, each as `key=value`.
+        force: Recompute a day that is already stored.
+    """
+    context = FlowRunContext.get()
+    request = Request(
+        settings=load_settings(profile, overrides or ()),
+        source=source,
+        rates=rates,
+        day=date,
+        force=force,
+        moment=flow_run.get_scheduled_start_time(),
+        is_scheduled=bool(context and context.flow_run and context.flow_run.auto_scheduled),
+    )
+    return run_symbols(symbols or (), request)

@@ -1,0 +1,65 @@
+"""The order of a day's steps. Both flows are this, for different days."""
+
+from contextlib import ExitStack
+from datetime import date
+
+from ..config.errors import InputError
+from ..db.connection import connect
+from ..db.write import symbol_lock
+from ..tasks.calibrate import calibrate
+from ..tasks.day import Batch, Day
+from ..tasks.history import History
+from ..tasks.outcome import Outcome, unchanged_outcome
+from ..tasks.prepare import curve, search, validate
+from ..tasks.sessions import Pulled, Request, outdated, pull
+from ..tasks.step import step
+from ..tasks.store import store
+from ..tasks.summary import Summary
+from .progress import progress
+from .workers import Workers
+
+
+@step
+def prepare(days: Batch) -> Batch:
+    """All that does not depend on another day."""
+    return search(curve(validate(days)))
+
+
+def update_history(request: Request, workers: Workers, summary: Summary) -> None:
+    """Store the days asked for, then redo the later days that started from them."""
+    engine, symbol, profile = connect(), request.symbol, request.settings.profile
+    waiting = f"Waiting for another run of {symbol}"
+    with (
+        symbol_lock(engine, symbol, profile, lambda: progress().status(waiting)),
+        ExitStack() as stack,
+    ):
+        progress().status(f"Reading {symbol}")
+        history = History(engine, symbol, profile)
+        pulled = pull(request, history, stack)
+        summary.errors += map(InputError, pulled.unreadable)
+        outcomes = _run(symbol, pulled, history, workers)
+
+        history = History(engine, symbol, profile)
+        for day, redone in _run(
+            f"{symbol}, later days", outdated(history), history, workers
+        ).items():
+            if redone.is_new and not (day in outcomes and outcomes[day].is_bad):
+                outcomes[day] = redone
+    summary.outcomes += (outcomes[day] for day in sorted(outcomes))
+
+
+def _run(title: str, pulled: Pulled, history: History, workers: Workers) -> dict[date, Outcome]:
+    outcomes: dict[date, Outcome] = {}
+
+    def done(*finished: Outcome) -> None:
+        outcomes.update((outcome.trade_date, outcome) for outcome in finished)
+        progress().advance(len(finished))
+
+    def keep(day: Day) -> None:
+        done(unchanged_outcome(history, day.trade_date))
+
+    if pulled.count:
+        progress().begin(title, pulled.count)
+    for prepared in workers.map(prepare, pulled.days, history, keep):
+        done(*store(calibrate(prepared, history), history))
+    return outcomes

@@ -1,0 +1,43 @@
+"""Running several symbols, so that one's failure is not the others'."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+
+from ..config.errors import DatabaseError, JumpcalError
+from ..config.instruments import canonical_symbol
+from ..tasks.announce import alert, publish
+from ..tasks.models import check_models
+from ..tasks.sessions import Request
+from ..tasks.summary import IncompleteRun, Summary
+from .days import update_history
+from .workers import Workers
+
+
+def run_symbols(
+    symbols: Sequence[str], request: Request, workers: int = 1, scheduler: str | None = None
+) -> Summary:
+    """Carry out `request` for each symbol, and say how it went. Raises if anything went wrong."""
+    settings = request.settings
+    check_models(settings)
+    names = list(dict.fromkeys(map(canonical_symbol, symbols or settings.symbols)))
+    if not names:
+        raise JumpcalError('Name a symbol, or set symbols = ["SPX"] in jumpcal.toml.')
+
+    summary = Summary(settings.profile)
+    with ExitStack() as stack:
+        pool = Workers(stack, workers, scheduler)
+        for symbol in names:
+            try:
+                update_history(replace(request, symbol=symbol), pool, summary)
+            except DatabaseError as error:
+                summary.errors.append(error)
+                break
+            except JumpcalError as error:
+                error.args = (f"{symbol}: {error}",) if names[1:] else error.args
+                summary.errors.append(error)
+    publish(summary)
+    alert(summary, settings)
+    if summary.exit_code:
+        raise IncompleteRun(summary)
+    return summary

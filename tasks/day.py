@@ -1,0 +1,58 @@
+"""A day on its way through the steps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ..config.instruments import Instrument
+from ..config.profile import Profile
+from ..db.records import FitRecord
+from ..feeds.chain import Chain
+from ..feeds.yields import Yields
+from .market import Market
+
+if TYPE_CHECKING:
+    from .fitting import Found
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """What was pulled, and what each step has added. It can be sent to another machine."""
+
+    chain: Chain
+    yields: Yields | None
+    profile: Profile
+    instrument: Instrument
+    input_hash: str
+    settings_hash: str
+    is_forced: bool = False
+    previous: Chain | None = None
+    """The chain of the session before, to tell a repeat."""
+    is_holiday: bool = False
+    market: Market | None = None
+    found: "tuple[Found, ...]" = ()
+    fits: tuple[FitRecord, ...] = ()
+    failure: str | None = None
+
+    @property
+    def trade_date(self) -> date:
+        return self.chain.trade_date
+
+    @property
+    def usable_market(self) -> Market | None:
+        """The market, if the day has passed every step so far."""
+        is_usable = not (
+            self.is_holiday or self.failure or not self.market or self.market.rejection
+        )
+        return self.market if is_usable else None
+
+
+class Batch:
+    """Days in order. Prefect would search every element of a list for futures; this it passes on."""
+
+    def __init__(self, days: Iterator[Day] | list[Day]) -> None:
+        self._days = list(days)
+
+    def __iter__(self) -> Iterator[Day]:
+        return iter(self._days)

@@ -1,0 +1,16 @@
+"""Writing results, each day in one transaction."""
+
+from ..db.write import store_day
+from .calibrate import Results
+from .history import History
+from .outcome import Outcome
+from .step import step
+
+
+@step
+def store(results: Results, history: History) -> list[Outcome]:
+    """Write the days in order, so that whatever stops the run leaves a whole history."""
+    for _, record in results.days:
+        if record:
+            store_day(history.engine, record)
+    return [outcome for outcome, _ in results.days]
