@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
-from .section import Section
+from .section import CommaList, Section
 
 Unit = Literal["percent", "decimal"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -52,6 +52,7 @@ class Reading(Section):
     spot: float | None = Field(None, gt=0)
     expiry: date | None = None
     option_type: Literal["call", "put"] | None = None
+    call_put: CommaList[str] | None = Field(None, min_length=2, max_length=2)
 
     endpoints: Endpoints = Endpoints()
     timeout: float = Field(60, gt=0)

@@ -42,3 +42,7 @@ class Chain:
     """Whether prices are forward values, as Deribit's are."""
     fault: str | None = None
     """Why the day's file could not be read. `quotes` then has no columns."""
+    calendar: str = "XNYS"
+    currency: str = "USD"
+    latest_trade: date | None = None
+    """The day of the last trade in any contract, where the source tells it."""

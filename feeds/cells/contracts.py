@@ -1,0 +1,102 @@
+"""Option symbols, which hold a root, an expiry, a side and a strike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from .dates import read_day
+from .text import compute, convert, matches
+
+_STRIKE = r"(?P<strike>\d+(?:\.\d+)?)"
+_OSI_STRIKE_DIGITS = 7
+
+
+@dataclass(frozen=True)
+class _Style:
+    """A pattern with the groups `root`, `expiry`, `side` and `strike`, in that order or not."""
+
+    pattern: str
+    expiry: Callable[[str], date | None] = read_day
+    call_codes: str = "C"
+
+
+def _old_cboe_expiry(text: str) -> date | None:
+    """Year, day, and a letter for the month: A to L on calls, M to X on puts."""
+    return read_day(f"{text[:2]}{(ord(text[4]) - ord('A')) % 12 + 1:02}{text[2:4]}")
+
+
+_STYLES = (
+    # OSI, padded or not, and brokers' forms with the strike written out: SPXW200323C01500000
+    _Style(
+        r"(?:O:|[-.^$_])?(?P<root>[A-Z][A-Z0-9./]*?)[ _]*(?P<expiry>\d{6})(?P<side>[CP])" + _STRIKE
+    ),
+    # Crypto exchanges: BTC-25JUN27-50000-C, BTC-USD-270625-50000-C
+    _Style(
+        r"(?P<root>[A-Z_]+)-(?:USD-)?(?P<expiry>\d\d?[A-Z]{3}\d\d|\d{6})-"
+        r"(?P<strike>\d+(?:[.D]\d+)?)-(?P<side>[CP])"
+    ),
+    # Cboe before 2012: 11 Jan 1075.00 (SPXW1128A1075-E)
+    _Style(
+        rf".*\((?P<root>[A-Z]+)(?P<expiry>\d{{4}}(?P<side>[A-X])){_STRIKE}(?:-\w+)?\)",
+        _old_cboe_expiry,
+        "ABCDEFGHIJKL",
+    ),
+    # Bloomberg: SPX US 03/20/20 C2300 Index
+    _Style(
+        rf"(?P<root>[A-Z0-9/]+) (?:[A-Z]{{2}} )?(?P<expiry>\d\d?/\d\d?/\d\d) (?P<side>[CP]){_STRIKE}"
+        r"(?: INDEX| EQUITY)?",
+        lambda text: read_day(text, "mdy"),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Contracts:
+    """One column of symbols. A cell that is none has an empty root, NaT and NaN."""
+
+    root: np.ndarray
+    expiry: np.ndarray
+    strike: np.ndarray
+    is_call: np.ndarray
+    """1 or 0."""
+
+
+def is_contract(column: pa.Array) -> np.ndarray:
+    """Which cells are option symbols."""
+    return np.any([matches(column, style.pattern) for style in _STYLES], axis=0)
+
+
+def read_contracts(column: pa.Array) -> Contracts:
+    """Take each symbol apart."""
+    count = len(column)
+    contracts = Contracts(
+        np.full(count, "", object),
+        np.full(count, "NaT", "datetime64[D]"),
+        np.full(count, np.nan),
+        np.full(count, np.nan),
+    )
+    rows, rest = np.arange(count), compute.ascii_upper(column)
+    for style in _STYLES:
+        if not len(rest):
+            break
+        parts = compute.extract_regex(rest, f"^{style.pattern}$")
+        is_found = parts.is_valid().to_numpy(zero_copy_only=False)
+        _fill(contracts, rows[is_found], parts.drop_null(), style)
+        rows, rest = rows[~is_found], rest.filter(~is_found)
+    return contracts
+
+
+def _fill(contracts: Contracts, rows: np.ndarray, parts: pa.StructArray, style: _Style) -> None:
+    contracts.root[rows] = convert(parts.field("root"), str, object)
+    contracts.expiry[rows] = convert(parts.field("expiry"), style.expiry, "datetime64[D]")
+    contracts.strike[rows] = convert(parts.field("strike"), _strike, float)
+    contracts.is_call[rows] = convert(parts.field("side"), style.call_codes.count, float)
+
+
+def _strike(text: str) -> float:
+    if text.isdigit() and len(text) >= _OSI_STRIKE_DIGITS:
+        return float(text) / 1000
+    return float(text.replace("D", "."))

@@ -1,0 +1,57 @@
+"""Per cent or decimal: what the numbers show, and an error where they do not."""
+
+import re
+
+import numpy as np
+
+from ...config.errors import InputError
+from ...config.reading import Unit
+
+_SURELY_DECIMAL_VOL, _SURELY_PERCENT_VOL = 3.0, 5.0
+_HIGHEST_DECIMAL_RATE, _SURELY_PERCENT_RATE = 0.25, 1.0
+
+
+def names_percent(name: str) -> bool:
+    """Whether a column's name says that it is in per cent."""
+    return bool(re.search(r"%|pct|per ?cent", name, re.IGNORECASE))
+
+
+def vol_unit(vols: np.ndarray) -> Unit:
+    """Decided by the median, so that wild wings do not matter."""
+    quoted = vols[vols > 0]
+    typical = float(np.median(quoted)) if quoted.size else 0.0
+    if _SURELY_DECIMAL_VOL < typical < _SURELY_PERCENT_VOL:
+        raise _in_doubt("vol", typical)
+    return "percent" if typical >= _SURELY_PERCENT_VOL else "decimal"
+
+
+def rate_unit(rates: np.ndarray, usual: Unit | None) -> Unit:
+    """`usual` is the layout's own unit, which settles small rates such as 0.05.
+
+    Publishers give per cent to two or three places, so small rates with more are decimals.
+    """
+    quoted = rates[np.isfinite(rates)]
+    if not quoted.any():
+        return "decimal"
+    largest = float(quoted[np.abs(quoted).argmax()])
+    is_small = np.abs(quoted) <= _HIGHEST_DECIMAL_RATE
+    if is_small.all() and not np.allclose(quoted, quoted.round(3), rtol=0, atol=1e-9):
+        return "decimal"
+    if usual == "percent" or (usual and is_small.all()):
+        return usual
+    is_one_stray = usual == "decimal" and is_small.mean() > 0.5
+    if abs(largest) > _SURELY_PERCENT_RATE and not is_one_stray:
+        return "percent"
+    raise _in_doubt("rate", largest)
+
+
+def as_decimal(values: np.ndarray, unit: Unit) -> np.ndarray:
+    """`values` of that unit as decimals."""
+    return values / 100 if unit == "percent" else values
+
+
+def _in_doubt(kind: str, value: float) -> InputError:
+    return InputError(
+        f"a {kind} of {value:g} may be in per cent or a decimal. "
+        f"Say which with --set {kind}_unit=percent or --set {kind}_unit=decimal."
+    )

@@ -1,0 +1,199 @@
+"""Turning one table's rows of one day into the quote table."""
+
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...config.errors import InputError
+from ...config.instruments import KNOWN, ROOTS
+from ..cells.dates import read_clock, read_day, read_moment
+from ..cells.text import compute, convert, matches
+from ..chain import QUOTE_COLUMNS, Chain
+from . import terms, titles, values
+from .clock import Clock
+from .dating import Part, latest_trade
+from .melt import not_options
+from .request import Request
+from .rows import Rows
+from .scan import Scan
+from .values import Columns
+
+_AT_THE_CLOSE = timedelta(minutes=2)
+
+
+def build_chain(
+    part: Part, scan: Scan, day: date, cells: pa.Table, request: Request, symbol: str
+) -> tuple[Chain, datetime]:
+    """The chain, and when its quotes were taken."""
+    clock, rows = scan.clock(request), Rows(cells, scan, request.settings)
+    rows.notes += filter(None, [part.note])
+    root = terms.roots(rows)
+    is_kept = ~not_options(cells, scan.plan) & _is_of_root(rows, root, symbol)
+    is_kept &= _is_closing_snapshot(rows, seconds := _row_times(rows, clock, day), clock, day)
+    moment = _quoted_at(rows, seconds[is_kept], part, clock, day)
+    if rows.has("trade_date") and not part.is_inferred:
+        is_dated = rows.meaning("trade_date", lambda t: bool(read_day(t, scan.date_order)), bool)
+        rows.flag(~is_dated, "trade_date", "not a date")
+
+    columns = {"is_call": values.sides(rows)} | values.market(rows)
+    columns["expiry"], columns["years"] = terms.expiries(rows, root, clock, day, moment.timestamp())
+    columns |= values.prices(rows, _traded_before(rows, day)) | values.vols(rows)
+    if np.isnan(columns["spot"]).all():
+        columns["spot"][:] = _spot_outside_the_rows(rows)
+    columns["strike"] = values.strikes(rows, columns)
+    if is_in_coin := _is_in_coin(rows, root):
+        columns |= values.from_coin(rows, columns)
+
+    name = request.underlying if request.underlying in KNOWN else min(scan.underlyings, default="")
+    own = request.settings.instruments.get(symbol)
+    columns["is_american"] = terms.american(
+        rows, clock.facts, name if name in KNOWN else symbol, bool(own and own.exercise)
+    )
+    columns["root"] = np.where(root == "", name or symbol, root)
+    columns |= {"line": cells["line"].to_numpy(), "problem": rows.problems}
+    if not is_kept.any():
+        raise InputError(f"it has no {symbol} options on {day}.")
+
+    trade = latest_trade(rows, clock)
+    chain = Chain(
+        symbol,
+        day,
+        _frame(columns, is_kept),
+        part.source,
+        tuple(rows.notes),
+        is_undiscounted=is_in_coin
+        or bool((rows.meaning("is_undiscounted", terms.is_true, float) == 1).any()),
+        calendar=clock.facts.calendar,
+        currency=clock.facts.currency,
+        latest_trade=clock.day(trade) if trade else None,
+    )
+    return chain, moment
+
+
+def _is_of_root(rows: Rows, root: np.ndarray, symbol: str) -> np.ndarray:
+    """A symbol such as SPXW means that root alone."""
+    if symbol not in ROOTS:
+        return np.ones(rows.count, bool)
+    root[root == ""] = symbol
+    is_own = root == symbol
+    if not is_own.all():
+        rows.notes.append(f"{(~is_own).sum()} rows of roots other than {symbol} are left out.")
+    return is_own
+
+
+def _row_times(rows: Rows, clock: Clock, day: date) -> np.ndarray:
+    """When each row was quoted, in seconds since 1970; NaN where it does not say."""
+
+    def read(text: str) -> float | None:
+        moment = read_moment(text, rows.scan.date_order)
+        if moment is None and (when := read_clock(text)):
+            moment = datetime.combine(day, when)
+        return clock.local(moment).timestamp() if moment and clock.has_time(moment) else None
+
+    return rows.meaning("time" if rows.has("time") else "trade_date", read, float)
+
+
+def _is_closing_snapshot(rows: Rows, seconds: np.ndarray, clock: Clock, day: date) -> np.ndarray:
+    """Of a contract that is quoted at several times, the last quote up to the close is kept."""
+    is_kept = np.ones(rows.count, bool)
+    if len(np.unique(seconds[np.isfinite(seconds)])) < 2:
+        return is_kept
+    late = seconds - clock.close(day).timestamp()
+    distance = pd.Series(np.where(late > 0, late + 86_400, -late))
+    key = ("contract", "root", "expiry", "years", "days", "tenor", "strike", "moneyness", "side")
+    groups = [rows.text(field).to_pandas() for field in key if rows.has(field)]
+    is_kept = ~(distance > distance.groupby(groups).transform("min")).to_numpy()
+    if not is_kept.all():
+        rows.notes.append(
+            f"The day has several snapshots; {(~is_kept).sum()} rows further from the close "
+            "are left out."
+        )
+    return is_kept
+
+
+def _quoted_at(rows: Rows, seconds: np.ndarray, part: Part, clock: Clock, day: date) -> datetime:
+    """The close, unless the quotes show that they were taken during the session."""
+    close, moment = clock.close(day), part.moment
+    if np.isfinite(seconds).any():
+        moment = datetime.fromtimestamp(np.nanmax(seconds), clock.zone)
+    elif rows.layout.minutes_before_close:
+        moment = close - timedelta(minutes=rows.layout.minutes_before_close)
+    if moment is None or not clock.open(day) <= moment < close - _AT_THE_CLOSE:
+        return close
+    rows.notes.append(f"The quotes were taken at {moment:%H:%M %Z}, before the close.")
+    return moment
+
+
+def _traded_before(rows: Rows, day: date) -> np.ndarray:
+    if not rows.has("traded_at"):
+        return np.zeros(rows.count, bool)
+    cells = rows.text("traded_at")
+    days = compute.if_else(
+        matches(cells, r"\d{4}-\d\d-\d\d.*"), compute.utf8_slice_codeunits(cells, 0, 10), cells
+    )
+    return convert(days, lambda text: (read_day(text, rows.scan.date_order) or day) < day, bool)
+
+
+def _spot_outside_the_rows(rows: Rows) -> float:
+    if rows.layout.has_spot_rows:
+        levels = rows.positive("last")[not_options(rows.cells, rows.plan)]
+        return levels[0] if len(levels) else np.nan
+    if rows.layout.has_stamp_in_title:
+        return titles.spot(rows.scan.table.titles, rows.settings.decimal) or np.nan
+    return np.nan
+
+
+def _is_in_coin(rows: Rows, root: np.ndarray) -> bool:
+    """Roots such as BTC_USDC are priced in dollars."""
+    is_inverse = rows.contracts is not None and any(name and "_" not in name for name in set(root))
+    return rows.layout.is_priced_in_coin and rows.has_prices and is_inverse
+
+
+def _frame(columns: Columns, is_kept: np.ndarray) -> pd.DataFrame:
+    if not is_kept.all():
+        columns = {name: column[is_kept] for name, column in columns.items()}
+    typed = {}
+    for name, dtype in QUOTE_COLUMNS.items():
+        column = columns[name]
+        if dtype == "boolean":
+            typed[name] = pd.arrays.BooleanArray(column == 1, np.isnan(column))
+        elif dtype == "str":
+            typed[name] = pd.array(column, dtype="str")
+        elif dtype == "float64":  # one bit pattern for NaN and for zero, as the table is hashed
+            typed[name] = np.where(np.isnan(column), np.nan, column + 0.0)
+        else:
+            typed[name] = column.astype(dtype)
+    return pd.DataFrame(typed, copy=False)
+
+
+def join(built: list[tuple[Chain, datetime]]) -> Chain:
+    """One chain from a day's several files.
+
+    A contract that is in more than one is taken from the latest snapshot, and among equals
+    from the first file by name.
+    """
+    chains = [chain for chain, _ in sorted(built, key=lambda pair: -pair[1].timestamp())]
+    if len(chains) == 1:
+        return chains[0]
+    quotes = pd.concat([chain.quotes for chain in chains], ignore_index=True)
+    file = pd.Series(np.repeat(range(len(chains)), [len(chain.quotes) for chain in chains]))
+    key = [quotes[name] for name in ("root", "expiry", "strike", "is_call", "problem")]
+    is_kept = file == file.groupby(key, dropna=False).transform("min")
+    used = [chains[index] for index in file[is_kept].unique()]
+
+    notes = list(dict.fromkeys(note for chain in used for note in chain.notes))
+    if len(used) > 1:
+        notes.append(f"The day is joined from {len(used)} tables.")
+    if not is_kept.all():
+        other = chains[file[~is_kept].iloc[0]].source
+        notes.append(f"{(~is_kept).sum()} contracts that {other} or another repeats are read once.")
+    return replace(
+        used[0],
+        quotes=quotes[is_kept].reset_index(drop=True),
+        source=", ".join(dict.fromkeys(chain.source for chain in used)),
+        notes=tuple(notes),
+        latest_trade=max(filter(None, (chain.latest_trade for chain in used)), default=None),
+    )

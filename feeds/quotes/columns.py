@@ -1,0 +1,185 @@
+"""Matching a header's columns to fields, by name and by what they hold."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from ...config.errors import InputError, JumpcalError, unknown
+from ...config.reading import Reading
+from ..cells.contracts import is_contract
+from ..cells.dates import read_clock, readings
+from ..cells.text import simplify
+from .grids import matrix_views, point_views
+from .layouts import Layout, recognise
+from .names import NAMES, SIDE_CODES, SIDED, VALUES, field_named, name_of, split_side
+
+SIDES = ("call", "put")
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*%?")
+_YES, _NO = (
+    ("true", "1", "yes", "y", "t", "wahr", "vrai"),
+    ("false", "0", "no", "n", "f", "falsch", "faux"),
+)
+_PLACES = {name for field in ("strike", "moneyness", "contract") for name in NAMES[field]} | {""}
+_VALUE_NAMES = {name for field in VALUES for name in NAMES[field]} | {""}
+_AXES = {name for field in ("strike", "moneyness", "expiry", "tenor") for name in NAMES[field]}
+_AXES |= {"", *NAMES["years"], *NAMES["days"]}
+
+
+def is_header(titles: Sequence[str], settings: Reading) -> bool:
+    """Whether a row names both where a quote lies and its value."""
+    if point_views(titles) or (matrix_views(titles) and _names_an_axis(titles)):
+        return True
+    if sum(bool(_NUMBER.fullmatch(title)) for title in titles) > len(titles) / 4:
+        return False
+    names = {name_of(title) for title in titles if title}
+    if recognise(names).marks:
+        return True
+    mapped = {simplify(title): field for field, title in user_mapping(settings).items()}
+    names |= {simplify(mapped[name]) for name in map(simplify, titles) if name in mapped}
+    bare = {(split_side(name) or ("", name))[1] for name in names if name}
+    places, values = bare & _PLACES, bare & _VALUE_NAMES
+    return bool(places and values and len(places | values) > 1)
+
+
+def _names_an_axis(titles: Sequence[str]) -> bool:
+    return any(name_of(title) in _AXES - {""} for title in titles) or (
+        not titles[0] and all(titles[1:])
+    )
+
+
+def user_mapping(settings: Reading) -> dict[str, str]:
+    """The `columns` setting as field and title. It may be written either way round."""
+    mapping = {}
+    for key, title in settings.columns.items():
+        if field := field_named(key):
+            mapping[field] = title
+        elif field := field_named(title):
+            mapping[field] = key
+        else:
+            raise JumpcalError("Setting columns: " + unknown("field", key, NAMES))
+    return mapping
+
+
+def side_codes(name: str, layout: Layout, settings: Reading) -> dict[str, str]:
+    """What each value of the side column called `name` means."""
+    codes = {"1": "call", "-1": "put"} if name not in ("iscall", "isput") else {}
+    if name in ("iscall", "isput"):
+        yes, no = SIDES if name == "iscall" else SIDES[::-1]
+        codes = dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    if own := settings.call_put or layout.call_put:
+        codes = dict(zip(map(side_code, own), SIDES, strict=True))
+    return SIDE_CODES | codes
+
+
+def side_code(text: str) -> str:
+    """A cell of the side column, as `side_codes` lists it."""
+    return text.removesuffix(".0") if _NUMBER.fullmatch(text) else simplify(text)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A table's titles, and some of the cells under each."""
+
+    titles: Sequence[str]
+    sample: Callable[[int], list[str]]
+    """The different cells of a column that are not blank."""
+    above: str
+    """The text of the rows above."""
+
+    def names(self) -> list[str]:
+        """The simplified titles."""
+        return [name_of(title) for title in self.titles]
+
+
+def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str, int]:
+    """The column of each field. Those of one side have keys such as `call_bid`."""
+    found = _mapped(header, user_mapping(settings))
+    names = header.names()
+    if _repeats_values(names) and "side" not in found:
+        names = _with_sides(names, header.above)
+    free: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        free.setdefault("_".join(split_side(name) or (name,)), []).append(index)
+
+    for key, field, choices in _wanted(layout):
+        if key in found:
+            continue
+        candidates = [
+            index for name in choices for index in free.get(name, ()) if index not in found.values()
+        ]
+        filled = (
+            i for i in candidates if _fits(field, names[i], header.sample(i), layout, settings)
+        )
+        blank = (i for i in candidates if field not in _TESTED and not header.sample(i))
+        if (index := next(filled, next(blank, None))) is not None:
+            found[key] = index
+    return found
+
+
+def _wanted(layout: Layout) -> list[tuple[str, str, list[str]]]:
+    """Each key, its field and its names, in the order in which they claim columns."""
+    wanted = [(field, field, names.split()) for field, names in layout.columns.items()]
+    for side in SIDES:
+        for field in SIDED:
+            names = [*NAMES[field], ""] if field in ("contract", "mark") else NAMES[field]
+            wanted.append((f"{side}_{field}", field, [f"{side}_{name}" for name in names]))
+    ordinary = (field for field in NAMES if field not in layout.columns)
+    return wanted + [(field, field, list(NAMES[field])) for field in ordinary]
+
+
+_TESTED = ("contract", "underlying", "root", "expiry", "time", "side", "tenor", "style")
+
+
+def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Reading) -> bool:
+    if not cells:
+        return False
+    match field:
+        case "contract":
+            return bool(is_contract(pa.array(cells)).any())
+        case "underlying" | "root":
+            is_number = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
+            is_code = is_number and name not in NAMES["spot"]
+            return (is_code or not is_number) and not is_contract(pa.array(cells)).any()
+        case "expiry":
+            return any(map(readings, cells))
+        case "trade_date":
+            return name not in ("day", "dt", "data", "session") or any(map(readings, cells))
+        case "time":
+            return any(readings(cell) or (":" in cell and read_clock(cell)) for cell in cells)
+        case "side":
+            codes, seen = side_codes(name, layout, settings), set(map(side_code, cells))
+            return bool(seen & codes.keys()) and ("0" in codes or not seen & {"0", "2"})
+        case "mark" | "spot":
+            return any(re.search(r"\d", cell) for cell in cells)
+    return True
+
+
+def _mapped(header: Header, mapping: Mapping[str, str]) -> dict[str, int]:
+    found = {}
+    for field, title in mapping.items():
+        exact = [index for index, own in enumerate(header.titles) if own == title]
+        alike = [i for i, own in enumerate(header.titles) if simplify(own) == simplify(title)]
+        if not alike:
+            raise InputError(f"columns.{field}: {unknown('column', title, header.titles)}")
+        found[field] = (exact or alike)[0]
+    return found
+
+
+def _repeats_values(names: Sequence[str]) -> bool:
+    return any(count > 1 for name, count in Counter(names).items() if name and name in _VALUE_NAMES)
+
+
+def _with_sides(names: Sequence[str], above: str) -> list[str]:
+    """Give the two columns of each repeated name to calls and puts, in the file's order."""
+    words = re.findall(r"call|put", " ".join(n for n in names if split_side(n)) or above.lower())
+    sides = SIDES[::-1] if words[:1] == ["put"] and "call" in words else SIDES
+    counts, seen = Counter(names), Counter[str]()
+    renamed = []
+    for name in names:
+        is_paired = name and counts[name] == 2 and split_side(f"call{name}")
+        renamed.append(sides[seen[name]] + name if is_paired else name)
+        seen[name] += 1
+    return renamed

@@ -1,0 +1,136 @@
+"""The ordinary names of each field, best first, without case, spaces or punctuation.
+
+A name that several fields share, such as `symbol` or `maturity`, goes to the first whose
+content fits. A name that starts with `parent` is a value of the object around a JSON record.
+"""
+
+import re
+from functools import lru_cache
+
+from ..cells.text import simplify
+
+_NAMES = {
+    "contract": """contract contractsymbol optionsymbol optionroot option osi osisymbol occsymbol
+        occ opra oprasymbol optionticker instrumentname contractname contractid contractcode
+        optioncode optionid symbol ticker instrument name security code id description""",
+    "underlying": """underlyingsymbol underlyingticker underlying ticker symbol actsymbol
+        stocksymbol undsymbol underlier underlyingasset basiswert sousjacent subyacente
+        parentunderlyingsymbol parentsymbol parentticker parentunderlying""",
+    "root": "root optionroot rootsymbol tradingclass optionclass",
+    "trade_date": """tradedate quotedate sessiondate datadate valuationdate pricingdate pricedate
+        businessdate tradingdate tradingday tradeday asofdate observationdate obsdate eoddate
+        snapshotdate snapdate date tdate cdate session day dt datum handelstag fecha data
+        parenttradedate parentquotedate parentdate""",
+    "time": """quotedatetime quotetime quotereadtime quotetimestamp snapshottime snapshot datetime
+        timestamp asof time quoteunixtime downloadtime downloadedat downloaddate fetchedat
+        fetchtime fetchdate retrievedat scrapedat capturedat collectedat parentasof
+        parenttimestamp""",
+    "traded_at": "lasttradetime lasttradedate lasttradedatetime lastdate lasttradedateedt",
+    "expiry": """expiry expiration expirydate expirationdate exdate expdate expiredate expirdate
+        optionexpiration optionexpiry expirydt maturitydate maturity exp expires expire
+        exercisedate expirationtimestamp expirytime expirationtime lasttradingday expireunix
+        lasttradedateorcontractmonth verfall verfallstag verfallsdatum falligkeit echeance
+        vencimiento vencimento scadenza parentexpirationdate parentexpiration parentexpiry""",
+    "years": """years yearstoexpiry yearstoexpiration yearstomaturity texp yte yearfraction
+        maturityyears tenoryears ttmyears tyears expiryyears timetoexpiryyears
+        timetomaturityyears""",
+    "days": """days dte daystoexpiry daystoexpiration daystomaturity daystoexp dtm maturitydays
+        tenordays ttmdays tdays expirydays timetoexpirydays timetomaturitydays""",
+    "tenor": """tenor term maturity ttm tte tau t timetomaturity timetoexpiry timetoexpiration
+        expiry expiration period""",
+    "strike": """strike strikeprice strikes strikepx strikepr exerciseprice optionstrike k strk
+        basispreis ausubungspreis prixdexercice preciodeejercicio detailsstrikeprice""",
+    "moneyness": """moneyness spotmoneyness relativestrike strikepct strikepercent moneynesspct
+        mny""",
+    "side": """type optiontype callput putcall cpflag cp pc right side optionright opttype
+        optiontyp contracttype callorput putorcall putcallindicator callputflag putcallflag
+        iscall isput flag kind optionkind optionside instrumenttype class option typ tipo
+        parentlist""",
+    "style": """style exercisestyle exercise exercisetype optionstyle isamerican
+        parentsecuritytype""",
+    "settles": "amsettlement amsetflag settlementtime settlementtype expirationtype",
+    "bid": """bid bidprice bestbid bidpx pxbid bideod closebid closingbid bidclose bestbidprice
+        optionbid pricebid geld geldkurs lastquotebid""",
+    "ask": """ask askprice offer bestoffer bestask offerprice askpx pxask askeod closeask
+        closingask askclose bestaskprice optionask priceask brief briefkurs lastquoteask""",
+    "mark": """settlementprice settleprice settle settlement settlepr dailysettlementprice mid
+        midprice midpoint mark markprice meanprice price optionprice premium marketprice
+        optionpremium abrechnungspreis""",
+    "last": """last lastprice lastsale lasttradeprice lasttrade lasttradedprice ltp pxlast close
+        closeprice closingprice""",
+    "vol": """impliedvol impliedvolatility iv impvol implvol implvolatility impvolatility ivol
+        midiv ivmid midvol markiv marketiv marketvol blackvol volatility sigma vol ivpct volpct
+        impliedvolpct""",
+    "bid_vol": "bidvol bidiv ivbid volbid bidimpliedvol bidimpliedvolatility impliedvolbid",
+    "ask_vol": "askvol askiv ivask volask askimpliedvol askimpliedvolatility impliedvolask",
+    "volume": "volume tradevolume totalvolume tradedvolume volu contracts volumen",
+    "spot": """spot spotprice spotpx underlyingprice underlyinglast underlyingclose
+        underlyinglastprice underlyingcloseprice underlyingspot underlyingvalue underlyingpx
+        underlyinglevel underlyingmid stockprice stockpriceclose adjustedclose
+        adjustedstockcloseprice stkpx undprice undpx indexlevel indexprice indexvalue indexclose
+        activeunderlyingprice s s0 underlying kassakurs parentspot parentspotprice
+        parentunderlyingprice parentcurrentprice parentquoteregularmarketprice""",
+    "spot_bid": "underlyingbid underlyingbideod",
+    "spot_ask": "underlyingask underlyingaskeod",
+    "forward": "forward forwardprice fwd fwdprice impliedforward futureprice futuresprice f",
+    "rate": "rate zerorate riskfreerate riskfree interestrate irate rf r ratepct",
+    "is_undiscounted": "isundiscounted",
+    "problem": "",
+}
+NAMES = {field: tuple(names.split()) for field, names in _NAMES.items()}
+
+PRICES = ("bid", "ask", "mark", "last")
+VOLS = ("vol", "bid_vol", "ask_vol")
+VALUES = PRICES + VOLS
+SIDED = ("contract", *VALUES, "volume", "traded_at")
+"""The fields that a row with both a call and a put has twice."""
+
+SIDE_CODES = {
+    **dict.fromkeys(
+        """c call calls ce ca calloption kauf kaufoption achat compra колл 认购 認購 看涨 买权 買權
+        コール 콜""".split(),
+        "call",
+    ),
+    **dict.fromkeys(
+        """p put puts pe pa putoption verkauf verkaufsoption vente venta venda пут 认沽 認沽 看跌
+        卖权 賣權 プット 풋""".split(),
+        "put",
+    ),
+}
+SIDE_CODES = {simplify(code): side for code, side in SIDE_CODES.items()}
+
+_SIDE_MARKS = ("calls", "call", "ce", "c", "puts", "put", "pe", "p")
+_KNOWN = {name for names in NAMES.values() for name in names}
+_SIDED_NAMES = {name for field in SIDED for name in NAMES[field]}
+
+
+@lru_cache(maxsize=4096)
+def name_of(title: str) -> str:
+    """A column's title, simplified, less a unit in brackets and the `.1` of a repeated one."""
+    whole = simplify(title)
+    bare = simplify(re.sub(r"\.\d$|(?<=\S)\s*[(\[].*[)\]]$", "", title))
+    is_plainer = whole not in _KNOWN and (bare in _KNOWN or split_side(bare))
+    return bare if is_plainer and not split_side(whole) else whole
+
+
+@lru_cache(maxsize=4096)
+def split_side(name: str) -> tuple[str, str] | None:
+    """`callbid` and `bidc` as `("call", "bid")`. A bare `calls` has an empty second part."""
+    if name in _KNOWN:
+        return None
+    for mark in _SIDE_MARKS:
+        for rest in (name.removeprefix(mark), name.removesuffix(mark)):
+            if rest != name and (rest in _SIDED_NAMES or (not rest and len(mark) > 2)):
+                return SIDE_CODES[mark], rest
+    return None
+
+
+def field_named(name: str) -> str | None:
+    """The field that a user means by `name`: `bid`, `call_bid`, or an ordinary name for one."""
+    if name in NAMES:
+        return name
+    if simplify(name) == "symbol":
+        return "underlying"
+    side, rest = split_side(simplify(name)) or ("", simplify(name))
+    field = next((field for field, names in NAMES.items() if (rest or "price") in names), None)
+    return f"{side}_{field}" if side and field else field

@@ -1,0 +1,200 @@
+"""How a table's columns become quotes, or what it lacks for that."""
+
+import re
+from dataclasses import dataclass, replace
+
+from ...config.errors import InputError
+from ...config.reading import Reading
+from ..cells.dates import readings
+from ..cells.tenors import tenor_years
+from ..cells.text import simplify
+from .columns import SIDES, Header, match_columns
+from .grids import View, matrix_views, point_views
+from .layouts import GRID, Layout, recognise
+from .names import NAMES, PRICES, SIDED, VALUES, VOLS, name_of
+
+_LONGEST_YEARS = 30
+_SHARED_BY_A_GRID = ("trade_date", "time", "underlying", "spot", "forward", "rate")
+_TERMS = ("expiry", "years", "days", "tenor")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A row gives one quote for each view."""
+
+    layout: Layout
+    titles: tuple[str, ...]
+    views: tuple[View, ...]
+    is_stamped: bool = False
+    """Whether `trade_date` is the time of a download, from which the session is worked out."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def fields(self) -> list[str]:
+        """Every field that some view has."""
+        return list(dict.fromkeys(field for view in self.views for field in view))
+
+    def title(self, field: str) -> str:
+        """The title of the first column that holds `field`; empty if none does."""
+        columns = (view.get(field) for view in self.views)
+        return next((self.titles[index] for index in columns if isinstance(index, int)), "")
+
+
+def make_plan(header: Header, name: str, settings: Reading) -> Plan:
+    """`name` is the file's and the sheet's, which may tell the side of every row."""
+    layout = recognise(header.names())
+    if settings.columns.keys() & {"bid", "ask"}:
+        layout = replace(layout, minutes_before_close=0)
+    found = match_columns(header, layout, settings)
+    notes: list[str] = []
+
+    is_stamped = False
+    if "trade_date" not in found and "time" in found:
+        moments = [each for cell in header.sample(found["time"]) for each in readings(cell)]
+        if moments:
+            is_stamped = any(moment.hour or moment.minute for moment in moments)
+            is_stamped |= bool(
+                re.match("down|fetch|retr|scra", name_of(header.titles[found["time"]]))
+            )
+            found["trade_date"] = found.pop("time")
+
+    if views := _grid_views(header, found, name, settings):
+        layout = GRID
+    else:
+        views = [_with_side(view, header, name, settings, notes) for view in _views(found)]
+    views = [_complete(_one_term(view, header), header, settings) for view in views]
+    return Plan(layout, tuple(header.titles), tuple(views), is_stamped, tuple(notes))
+
+
+def _grid_views(header: Header, found: dict[str, int], name: str, settings: Reading) -> list[View]:
+    shared: View = {field: found[field] for field in _SHARED_BY_A_GRID if field in found}
+    if spot := [found[field] for field in ("spot", "last", "mark") if field in found]:
+        shared["spot"] = spot[0]
+    if views := point_views(header.titles):
+        if "trade_date" not in shared and any(map(readings, header.sample(0))):
+            shared["trade_date"] = 0
+        return [shared | view for view in views]
+    if not (views := matrix_views(header.titles)):
+        return []
+    if not (
+        settings.vol_unit
+        or re.search(r"vol|smile|surface|(?<![a-z])iv(?![a-z])", f"{name} {header.above}".lower())
+    ):
+        raise InputError(
+            "its grid may hold vols or prices. If they are vols, say so with "
+            "--set vol_unit=percent or --set vol_unit=decimal."
+        )
+    has_terms = views[0].keys() & set(_TERMS)
+    across = ("strike", "moneyness") if has_terms else _TERMS
+    shared |= {field: found[field] for field in across if field in found}
+    if not shared.keys() & set(across) and not header.titles[0]:
+        is_dated = not has_terms and any(map(readings, header.sample(0)))
+        is_relative = has_terms and any("%" in cell for cell in header.sample(0))
+        shared[across[bool(is_relative)] if has_terms or is_dated else "tenor"] = 0
+    return [shared | view for view in views]
+
+
+def _views(found: dict[str, int]) -> list[View]:
+    """One view of the whole row, or one for each side that has values of its own."""
+    plain: View = {field: index for field, index in found.items() if field in NAMES}
+    sided: list[View] = [
+        {"side": side} | {f: found[f"{side}_{f}"] for f in SIDED if f"{side}_{f}" in found}
+        for side in SIDES
+    ]
+    sided = [view for view in sided if view.keys() & set(VALUES)]
+    has_own_quotes = plain.keys() & {"bid", "ask", "bid_vol", "ask_vol"}
+    if not sided or (len(sided) == 1 and has_own_quotes):
+        return [plain]
+    shared = {field: index for field, index in plain.items() if field not in SIDED}
+    alone = {field: plain[field] for field in ("volume", "traded_at") if field in plain}
+    return [shared | (alone if len(sided) == 1 else {}) | view for view in sided]
+
+
+def _with_side(view: View, header: Header, name: str, settings: Reading, notes: list[str]) -> View:
+    """Prices need a side. Without one, a table that also has vols is read for those."""
+    if view.keys() & {"side", "contract"} or not view.keys() & set(PRICES):
+        return view
+    named = set(re.findall(r"(?<![a-z])(call|put)s?(?![a-z])", name.lower()))
+    if settings.option_type:
+        return view | {"side": settings.option_type}
+    if len(named) == 1:
+        notes.append(f"Every row is taken to be a {min(named)}, as the file's name says.")
+        return view | {"side": named.pop()}
+    unread = [title for title in header.titles if simplify(title) in NAMES["side"][:-1]]
+    if view.keys() & set(VOLS) and (not unread or "iscall" in header.names()):
+        notes.append("The file tells no calls from puts, so its vols are read, not its prices.")
+        return {field: index for field, index in view.items() if field not in PRICES}
+    if unread:
+        raise InputError(
+            f"the values of column {unread[0]!r} do not say call or put. "
+            "Name its two codes, the call's first, as in --set call_put=0,1."
+        )
+    raise _lacks(
+        "tells calls from puts", "side", header, " If all are of one kind: --set option_type=call."
+    )
+
+
+def _one_term(view: View, header: Header) -> View:
+    """Keep a length of time only where it says more than the expiry, and settle its unit."""
+    view = dict(view)
+    has_prices = bool(view.keys() & set(PRICES))
+    if has_prices and isinstance(vol := view.get("vol"), int) and header.names()[vol] == "vol":
+        view.setdefault("volume", view.pop("vol"))
+    if view.keys() & {"expiry", "contract"}:
+        view.pop("tenor", None)
+        if has_prices:
+            view.pop("days", None)
+            years = view.get("years")
+            if isinstance(years, int) and header.names()[years] in NAMES["years"][1:]:
+                del view["years"]
+    elif view.keys() & {"years", "days"}:
+        view.pop("tenor", None)
+    elif isinstance(tenor := view.get("tenor"), int):
+        view[_tenor_field(header.titles[tenor], header.sample(tenor))] = view.pop("tenor")
+    return view
+
+
+def _tenor_field(title: str, cells: list[str]) -> str:
+    if any(map(tenor_years, cells)):
+        return "tenor"
+    numbers = [float(c.replace(",", ".")) for c in cells if re.fullmatch(r"\d*[.,]?\d+", c)]
+    if not numbers:
+        raise InputError(
+            f"column {title!r} holds neither dates nor lengths of time, such as {cells[:1]}. "
+            "Write expiries as YYYY-MM-DD."
+        )
+    if unit := re.search(r"[(\[]\s*(y|d)", title.lower()):
+        return "years" if unit[1] == "y" else "days"
+    if max(numbers) > 2 * _LONGEST_YEARS:
+        return "days"
+    if max(numbers) <= _LONGEST_YEARS and not all(number.is_integer() for number in numbers):
+        return "years"
+    raise InputError(
+        f"column {title!r} may count days or years. "
+        f"Say which with --set 'columns.days={title}' or --set 'columns.years={title}'."
+    )
+
+
+def _complete(view: View, header: Header, settings: Reading) -> View:
+    if not view.keys() & {"strike", "moneyness", "contract"}:
+        raise _lacks("holds the strike", "strike", header)
+    if not view.keys() & set(VALUES):
+        raise _lacks("holds a bid and an ask, a price or a vol", "bid", header)
+    for field, other in (("bid", "ask"), ("ask", "bid")):
+        if other in view and field not in view:
+            raise _lacks(f"holds the {field}", field, header)
+    if view.keys() & {*_TERMS, "contract"}:
+        return view
+    if not settings.expiry:
+        raise _lacks(
+            "holds the expiry", "expiry", header, " If there is one only: --set expiry=YYYY-MM-DD."
+        )
+    return view | {"expiry": settings.expiry.isoformat()}
+
+
+def _lacks(what: str, field: str, header: Header, other_fix: str = "") -> InputError:
+    titles = ", ".join(title[:30] for title in header.titles[:40] if title)
+    return InputError(
+        f"no column {what}. The columns are: {titles}. "
+        f"Name it with --set columns.{field}=NAME.{other_fix}"
+    )

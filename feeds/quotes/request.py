@@ -1,0 +1,36 @@
+"""What is asked of a source."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ...config.instruments import KNOWN, Instrument, underlying_of
+from ...config.settings import Settings
+from .layouts import Layout
+
+
+@dataclass(frozen=True)
+class Request:
+    """With no `symbol`, a source must hold one underlying only."""
+
+    symbol: str | None
+    settings: Settings
+    start: date = date.min
+    end: date = date.max
+    day: date | None = None
+    """The day to select, or to give to rows that carry none."""
+
+    @property
+    def underlying(self) -> str:
+        """The name that the wanted rows have in a file."""
+        symbol = self.symbol or ""
+        return underlying_of(self.settings.instrument(symbol).underlying or symbol)
+
+    def wants(self, day: date) -> bool:
+        """Whether `day` is among those asked for."""
+        return self.start <= day <= self.end and self.day in (None, day)
+
+    def facts(self, underlying: str, layout: Layout) -> Instrument:
+        """The user's facts of the symbol, over the underlying's known ones or the layout's."""
+        usual = KNOWN.get(self.underlying) or KNOWN.get(underlying) or layout.market
+        own = self.settings.instruments.get(self.symbol or underlying)
+        return usual.model_copy(update=own.model_dump(exclude_unset=True)) if own else usual

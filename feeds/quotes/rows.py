@@ -1,0 +1,103 @@
+"""One day's rows of one file while they are read: their cells, problems and notes."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...config.reading import Reading
+from ..cells.contracts import Contracts, read_contracts
+from ..cells.numbers import Numbers, read_numbers
+from ..cells.text import convert, is_blank, matches, shown
+from .melt import column_of
+from .names import PRICES, VOLS
+from .scan import Scan
+
+_ALWAYS_NUMBERS = (
+    *("strike", "moneyness", "years", "days", "volume"),
+    *("spot", "spot_bid", "spot_ask", "forward", "rate"),
+)
+_WRITTEN_BY_US = ("years", "moneyness")
+
+
+class Rows:
+    """A field that the file lacks reads as blank, or as NaN."""
+
+    def __init__(self, cells: pa.Table, scan: Scan, settings: Reading) -> None:
+        self.cells, self.scan, self.settings = cells, scan, settings
+        self.plan, self.layout = scan.plan, scan.plan.layout
+        self.count = len(cells)
+        self.notes = list(scan.plan.notes)
+        self._fields = set(cells.column_names)
+        self.problems = self.meaning("malformed", str, object)
+        if self.has("problem"):
+            self.problems = self.meaning("problem", str, object)
+        self.has_prices = not self.has(*VOLS) or any(map(self._has_figures, PRICES))
+        self._numbers = self._read_numbers(PRICES if self.has_prices else VOLS)
+        self.contracts: Contracts | None = None
+        if self.has("contract"):
+            self.contracts = read_contracts(self.text("contract"))
+
+    def has(self, *fields: str) -> bool:
+        """Whether the file has any of `fields`."""
+        return not self._fields.isdisjoint(fields)
+
+    def text(self, field: str) -> pa.Array:
+        """The cells of a field that the file has."""
+        return column_of(self.cells, field)
+
+    def meaning(self, field: str, read: Callable[[str], Any], dtype: Any) -> np.ndarray:
+        """Each cell as `read` takes it."""
+        if not self.has(field):
+            return np.full(self.count, np.array(read(""), dtype))
+        return convert(self.text(field), read, dtype)
+
+    def number(self, field: str) -> np.ndarray:
+        """A copy of the field's values."""
+        if field not in self._numbers:
+            return np.full(self.count, np.nan)
+        values = self._numbers[field].values
+        return np.where(values == self.layout.missing, np.nan, values)
+
+    def positive(self, field: str) -> np.ndarray:
+        """The values of a field in which zero stands for none."""
+        values = self.number(field)
+        return np.where(values > 0, values, np.nan)
+
+    def has_percent_sign(self, field: str) -> bool:
+        """Whether cells of the field end in one."""
+        return field in self._numbers and self._numbers[field].has_percent_sign
+
+    def flag(self, is_bad: np.ndarray, field: str, what: str) -> None:
+        """Give a problem to those rows that have none yet."""
+        if not is_bad.any():
+            return
+        positions = np.flatnonzero(is_bad & (self.problems == ""))
+        cells = self.text(field).take(positions).to_pylist() if self.has(field) else None
+        label = field.replace("_", " ")
+        self.problems[positions] = [
+            f"the {label} {shown(cell)} is {what}" if cell else f"the {label} is missing"
+            for cell in cells or [""] * len(positions)
+        ]
+
+    def flag_unreadable(self, *fields: str) -> None:
+        """Flag the cells of `fields` that are neither a number nor a sign for none."""
+        for field in fields:
+            if field in self._numbers:
+                self.flag(self._numbers[field].is_unreadable, field, "not a number")
+
+    def _has_figures(self, field: str) -> bool:
+        if not self.has(field) or is_blank(column := self.text(field)).all():
+            return False
+        return bool(matches(column[:100], r".*\d.*").any() or matches(column, r".*\d.*").any())
+
+    def _read_numbers(self, values: Iterable[str]) -> dict[str, Numbers]:
+        columns = {f: self.text(f) for f in (*_ALWAYS_NUMBERS, *values) if self.has(f)}
+        from_titles = {
+            field: columns.pop(field)
+            for field in _WRITTEN_BY_US
+            if isinstance(self.plan.views[0].get(field), str)
+        }
+        numbers = read_numbers(columns, self.settings.decimal, self.scan.table.delimiter)
+        return numbers | read_numbers(from_titles, ".", "")

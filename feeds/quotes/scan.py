@@ -1,0 +1,218 @@
+"""One pass over a table, which sorts the wanted underlying's rows into the spool by day.
+
+Cells stay text here. What they mean is decided a day at a time, so that a day reads the same
+whatever else its file holds. Only the order of day and month is a matter of the whole file.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+
+from ...config.errors import InputError
+from ...config.reading import DateOrder
+from ..cells.contracts import read_contracts
+from ..cells.dates import date_order, day_in_name, read_moment, readings, unordered_part
+from ..cells.text import distinct
+from ..tables.files import File
+from ..tables.table import CutOff, Piece, Table, trimmed
+from .clock import Clock
+from .columns import Header
+from .melt import column_of, filled, kept_rows, quote_rows, underlyings_of
+from .plan import Plan, make_plan
+from .request import Request
+from .spool import Spool
+
+DayKey = date | str | None
+"""A day, the text of one whose order is not yet known, or nothing for undated rows."""
+
+_SAMPLE_CELLS = 200
+_BUFFER_BYTES = 24 << 20
+
+
+@dataclass(eq=False)
+class Scan:
+    """What one table holds."""
+
+    file: File
+    table: Table
+    plan: Plan
+    underlyings: set[str] = field(default_factory=set)
+    """All that the rows name. `places` is of the wanted one, or else of the only one."""
+    places: dict[DayKey, list[int]] = field(default_factory=dict)
+    """Each day, in the order of first appearance. One that is not wanted has no places."""
+    is_in_day_order: bool = True
+    date_order: DateOrder | None = None
+    damage: str | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The sheet's and the file's."""
+        return (self.table.sheet, *self.file.names)
+
+    def clock(self, request: Request) -> Clock:
+        """The time of the exchange that the rows come from."""
+        layout = self.plan.layout
+        facts = request.facts(min(self.underlyings, default=""), layout)
+        return Clock(facts, request.settings.timezone or layout.timezone)
+
+
+def scan_table(file: File, table: Table, request: Request, spool: Spool) -> Scan:
+    """Read `table` to its end, or to where it breaks off."""
+    first = next(table.pieces, None)
+    name = table.sheet if re.search("(?i)call|put", table.sheet) else " ".join(file.names[:2])
+    plan = make_plan(_header(table, first), f"{name} {table.sheet}", request.settings)
+    scanner = _Scanner(Scan(file, table, plan), request, spool)
+    try:
+        for piece in chain([first], table.pieces) if first else ():
+            scanner.add(piece)
+    except CutOff as error:
+        scanner.scan.damage = str(error)
+    return scanner.finish()
+
+
+def _header(table: Table, first: Piece | None) -> Header:
+    @cache
+    def sample(index: int) -> list[str]:
+        if first is None:
+            raise InputError("it has a header and no rows.")
+        cells = trimmed(first.columns[index].unique())
+        step = max(len(cells) // _SAMPLE_CELLS, 1)
+        return [cell for cell in cells[::step].to_pylist() if cell not in ("", table.header[index])]
+
+    return Header(table.header, sample, " ".join(chain.from_iterable(table.titles)))
+
+
+class _Scanner:
+    def __init__(self, scan: Scan, request: Request, spool: Spool) -> None:
+        self.scan, self._request, self._spool = scan, request, spool
+        self._held: list[pa.Table] = []
+        self._kept = self._last_underlying = ""
+        self._keys: dict[DayKey, int] = {}
+        self._last_key = -1
+        self._rows_of_key = Counter[int]()
+        self._date_texts: set[str] = set()
+        self._known_dates: dict[str, date] = {}
+
+    def add(self, piece: Piece) -> None:
+        rows = self._of_underlying(quote_rows(piece, self.scan.plan))
+        if not len(rows):
+            return
+        self._gather_dates(rows)
+        keys = self._day_keys(rows)
+        is_wanted = np.array([self._is_wanted(key) for key in self._keys] + [True])[keys]
+        self._count(keys[is_wanted])
+        self._held.append(kept_rows(rows.append_column("key", pa.array(keys)), is_wanted))
+        if sum(held.nbytes for held in self._held) > _BUFFER_BYTES:
+            self._flush()
+
+    def finish(self) -> Scan:
+        self._flush()
+        scan = self.scan
+        if not scan.places and not scan.underlyings:
+            raise InputError(scan.damage or "it has a header and no options.")
+        usual = scan.plan.layout.date_order
+        scan.date_order = self._request.settings.date_order or date_order(
+            self._date_texts, self._known_dates, usual
+        )
+        return scan
+
+    def _of_underlying(self, rows: pa.Table) -> pa.Table:
+        names, codes = underlyings_of(rows, self.scan.plan)
+        if not any(names):
+            return rows if self._last_underlying == self._kept else rows[:0]
+        self.scan.underlyings.update(filter(None, names))
+        is_named = np.array(list(map(bool, names)))[codes]
+        codes = filled(np.where(is_named, codes, -1), -1)
+        self._last_underlying = names[codes[-1]]
+        is_alone = len(self.scan.underlyings) == 1
+        kept = self._last_underlying if is_alone else self._request.underlying
+        if kept != self._kept and self._kept:
+            self._start_over()
+        self._kept = kept
+        return kept_rows(rows, np.array([name == kept for name in names])[codes])
+
+    def _start_over(self) -> None:
+        """Forget the rows of an underlying that was kept only while it was the only one."""
+        self.scan.places, self.scan.is_in_day_order = {}, True
+        self._held, self._keys, self._last_key = [], {}, -1
+        self._rows_of_key.clear()
+
+    def _gather_dates(self, rows: pa.Table) -> None:
+        """Keep the dates whose order is in doubt, and those that something else pins down."""
+        if "trade_date" in rows.column_names and len(self._date_texts) == 0:
+            named = next(filter(None, map(day_in_name, self.scan.names)), None)
+            if named and (text := unordered_part(rows["trade_date"][0].as_py())):
+                self._known_dates[text] = named
+        if "expiry" not in rows.column_names:
+            return
+        texts, codes = distinct(column_of(rows, "expiry"))
+        new = set(filter(None, map(unordered_part, texts))) - self._date_texts
+        self._date_texts |= new
+        if new and "contract" in rows.column_names:
+            firsts = np.unique(codes, return_index=True)[1]
+            expiries = read_contracts(column_of(rows, "contract").take(firsts)).expiry.tolist()
+            self._known_dates |= {
+                unordered_part(text): day for text, day in zip(texts, expiries, strict=True) if day
+            }
+
+    def _day_keys(self, rows: pa.Table) -> np.ndarray:
+        """A row whose date cannot be read goes with the row before it."""
+        if "trade_date" not in rows.column_names:
+            return np.full(len(rows), self._number(None))
+        texts, codes = distinct(column_of(rows, "trade_date"))
+        clock = self.scan.clock(self._request)
+        numbers = [self._number(key) if (key := self._key(text, clock)) else -1 for text in texts]
+        if max(numbers) < 0 and self._last_key < 0:
+            return np.full(len(rows), self._number(None))
+        keys = filled(np.array(numbers)[codes], self._last_key)
+        in_file_order = keys[np.argsort(rows["line"].to_numpy(), kind="stable")]
+        if (np.diff(in_file_order, prepend=self._last_key) < 0).any():
+            self.scan.is_in_day_order = False
+        self._last_key = int(in_file_order[-1])
+        return keys
+
+    def _key(self, text: str, clock: Clock) -> DayKey:
+        if part := unordered_part(text):
+            order = self._request.settings.date_order
+            self._date_texts.add(part)
+            return part if (read_moment(part, order) if order else readings(part)) else None
+        moment = read_moment(text)
+        return clock.session(moment, self.scan.plan.is_stamped) if moment else None
+
+    def _number(self, key: DayKey) -> int:
+        self.scan.places.setdefault(key, [])
+        return self._keys.setdefault(key, len(self._keys))
+
+    def _is_wanted(self, key: DayKey) -> bool:
+        if key is None or self.scan.plan.is_stamped:
+            return True
+        days = [moment.date() for moment in readings(key)] if isinstance(key, str) else [key]
+        return any(map(self._request.wants, days))
+
+    def _count(self, keys: np.ndarray) -> None:
+        numbers, counts = np.unique(keys, return_counts=True)
+        self._rows_of_key.update(dict(zip(numbers.tolist(), counts.tolist(), strict=True)))
+        most = self._request.settings.limits.rows_per_day
+        if max(self._rows_of_key.values(), default=0) > most:
+            raise InputError(
+                f"one day has more than {most:,} rows. "
+                "If that is right, raise the limit with --set limits.rows_per_day=N."
+            )
+
+    def _flush(self) -> None:
+        if not self._held:
+            return
+        rows, self._held = pa.concat_tables(self._held), []
+        keys, rows = rows["key"].to_numpy(), rows.drop_columns("key")
+        if (np.diff(keys) < 0).any():
+            order = np.argsort(keys, kind="stable")
+            keys, rows = keys[order], rows.take(order)
+        places = list(self.scan.places.values())
+        for key, start, count in zip(*np.unique(keys, True, False, True), strict=True):
+            places[key].append(self._spool.put(rows.slice(start, count)))

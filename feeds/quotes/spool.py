@@ -1,0 +1,59 @@
+"""Rows parked on disk until their day is asked for, so that memory does not grow with the days."""
+
+import tempfile
+import threading
+from collections.abc import Iterable
+
+import pyarrow as pa
+
+from ...config.errors import JumpcalError
+from ...config.home import home
+
+_IN_MEMORY_BYTES = 16 << 20
+_PACKED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+_UNPACKING = pa.ipc.IpcReadOptions(use_threads=False)
+
+
+class Spool:
+    """A nameless file, which goes when it is closed or the process dies.
+
+    It lies in the home if there is one, because the temporary folder is often memory.
+    """
+
+    def __init__(self) -> None:
+        self._folder = home() if home().is_dir() else tempfile.gettempdir()
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=self._folder)  # noqa: SIM115
+        self._lock = threading.Lock()
+
+    def put(self, rows: pa.Table) -> int:
+        """Park `rows` and return where."""
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, rows.schema, options=_PACKED) as writer:
+            writer.write_table(rows)
+        content = sink.getvalue()
+        try:
+            with self._lock:
+                place = self._file.seek(0, 2)
+                self._file.write(len(content).to_bytes(8))
+                self._file.write(content)
+        except OSError as error:
+            raise JumpcalError(
+                f"Cannot keep the source's rows in {self._folder}: {error.strerror}. "
+                "Free some space, or read fewer days with --from and --to."
+            ) from None
+        return place
+
+    def get(self, places: Iterable[int]) -> pa.Table:
+        """The rows parked at `places`, in the order of their lines."""
+        rows = pa.concat_tables(map(self._read, places))
+        return rows.sort_by("line").combine_chunks()
+
+    def close(self) -> None:
+        """Give the space back."""
+        self._file.close()
+
+    def _read(self, place: int) -> pa.Table:
+        with self._lock:
+            self._file.seek(place)
+            content = self._file.read(int.from_bytes(self._file.read(8)))
+        return pa.ipc.open_stream(content, options=_UNPACKING).read_all()

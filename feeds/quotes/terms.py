@@ -1,0 +1,160 @@
+"""The terms of a day's contracts: root, exercise style, expiry and the moment of settlement."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from ...config.calendars import is_session, session_on_or_before
+from ...config.instruments import KNOWN, ROOTS, Instrument
+from ..cells.dates import read_moment
+from ..cells.tenors import tenor_years
+from ..cells.text import simplify
+from .clock import Clock
+from .names import name_of
+from .rows import Rows
+
+_YEAR_SECONDS = 365 * 86_400
+_LONGEST_YEARS = 100
+_LAST_SATURDAY_LISTING = date(2015, 2, 1)
+_FRIDAY = 4
+_IS_AMERICAN = dict.fromkeys(("a", "am", "amer", "american", "stock", "etf"), 1.0) | dict.fromkeys(
+    ("e", "eu", "euro", "european", "index"), 0.0
+)
+_TRUTH = {"true": 1.0, "1": 1.0, "10": 1.0, "false": 0.0, "0": 0.0, "00": 0.0}
+_IS_MORNING = _TRUTH | {"am": 1.0, "open": 1.0, "pm": 0.0, "close": 0.0}
+
+
+def is_true(text: str) -> float | None:
+    """1 or 0 for a cell that says yes or no."""
+    return _TRUTH.get(simplify(text))
+
+
+def roots(rows: Rows) -> np.ndarray:
+    """Each contract's root; empty where the file does not tell it."""
+    root = rows.meaning("root", lambda text: text.upper().lstrip("^_$."), object)
+    if rows.contracts:
+        root = np.where(root == "", rows.contracts.root, root)
+    if not rows.has("root", "contract"):
+        root = rows.meaning("underlying", lambda t: t.upper() if t.upper() in ROOTS else "", object)
+    return root
+
+
+def american(rows: Rows, facts: Instrument, name: str, is_set_by_user: bool) -> np.ndarray:
+    """The user's word, else the file's, else what is known or usual. A vol needs no conversion."""
+    if not rows.has_prices:
+        return np.zeros(rows.count, bool)
+    codes = _TRUTH if name_of(rows.plan.title("style")) == "isamerican" else _IS_AMERICAN
+    told = rows.meaning("style", lambda text: codes.get(simplify(text)), float)
+    if is_set_by_user:
+        told[:] = facts.exercise == "american"
+    if not np.isnan(told).any():
+        return told == 1
+    if np.isfinite(told).any():
+        usual = bool(np.nanmean(told) > 0.5)
+    elif name in KNOWN:
+        usual = facts.exercise == "american"
+    else:
+        usual = _seems_american(rows, facts)
+        style, other = ("American", "european") if usual else ("European", "american")
+        rows.notes.append(
+            f"{name} is taken to have {style} options; "
+            f"if not, --set instruments.{name}.exercise={other}."
+        )
+    return np.where(np.isnan(told), usual, told == 1)
+
+
+def _seems_american(rows: Rows, facts: Instrument) -> bool:
+    """Options on an index are European, and those with a US listing's symbols otherwise not."""
+    if rows.meaning("underlying", lambda text: text.startswith(("^", "_", "$")), bool).any():
+        return False
+    return facts.exercise == "american" if facts.exercise else rows.contracts is not None
+
+
+def expiries(
+    rows: Rows, root: np.ndarray, clock: Clock, day: date, quoted_at: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The date of settlement, and the years to it from `quoted_at`, in seconds since 1970."""
+    own_years = _own_years(rows)
+    expiry = written_expiries(rows, clock)
+    is_timed = np.isfinite(own_years)
+    if not rows.has("expiry", "contract"):
+        rows.notes.append("Expiry dates are derived from the file's lengths of time.")
+    derived = np.datetime64(day) + np.rint(np.nan_to_num(own_years) * 365).astype("timedelta64[D]")
+    expiry = np.where(np.isnat(expiry) & is_timed, derived, expiry)
+    term = next(f for f in ("expiry", "contract", "years", "days", "tenor") if rows.has(f))
+    rows.flag(np.isnat(expiry), term, "not a date" if term == "expiry" else "not readable")
+
+    years, is_open = own_years, ~is_timed & ~np.isnat(expiry)
+    if is_open.any():
+        written, position = np.unique(expiry[is_open], return_inverse=True)
+        dates = [_settlement_day(each, day, clock.facts.calendar) for each in written.tolist()]
+        is_early = _settles_early(rows, root, is_open, dates, position, clock.facts)
+        early = clock.facts.settlement or clock.open(day).time()
+        seconds = np.array(
+            [(clock.close(each).timestamp(), clock.at(each, early).timestamp()) for each in dates]
+        )
+        years[is_open] = (seconds[position, is_early.astype(int)] - quoted_at) / _YEAR_SECONDS
+        expiry[is_open] = np.array(dates, "datetime64[D]")[position]
+        if dates != written.tolist():
+            rows.notes.append("Expiries dated a Saturday or a holiday settle the session before.")
+    return expiry, years
+
+
+def _own_years(rows: Rows) -> np.ndarray:
+    if rows.has("years"):
+        years = rows.number("years")
+    else:
+        days = rows.number("days")
+        years = days / 365 if rows.has("days") else rows.meaning("tenor", tenor_years, float)
+    return np.where(np.abs(years) < _LONGEST_YEARS, years, np.nan)
+
+
+def written_expiries(rows: Rows, clock: Clock) -> np.ndarray:
+    """Each expiry as the file dates it."""
+
+    def read(text: str) -> date | None:
+        moment = read_moment(text, rows.scan.date_order)
+        return moment and (clock.day(moment) if moment.tzinfo else moment.date())
+
+    if rows.contracts and not rows.has("expiry"):
+        return rows.contracts.expiry
+    return rows.meaning("expiry", read, "datetime64[D]")
+
+
+def _is_third_friday(day: date) -> bool:
+    return day.weekday() == _FRIDAY and 15 <= day.day <= 21
+
+
+def _settlement_day(expiry: date, day: date, calendar: str) -> date:
+    """Monthlies used to be dated the Saturday after, and one due on a holiday settles before it."""
+    was_saturday = day < _LAST_SATURDAY_LISTING and _is_third_friday(expiry - timedelta(days=1))
+    is_monthly = was_saturday or _is_third_friday(expiry)
+    return session_on_or_before(calendar, expiry) if is_monthly else expiry
+
+
+def _is_monthly(expiry: date, calendar: str) -> bool:
+    after = expiry + timedelta(days=1)
+    return _is_third_friday(expiry) or (_is_third_friday(after) and not is_session(calendar, after))
+
+
+def _settles_early(
+    rows: Rows,
+    root: np.ndarray,
+    is_open: np.ndarray,
+    dates: list[date],
+    position: np.ndarray,
+    facts: Instrument,
+) -> np.ndarray:
+    """Which of the open rows settle before the close: by the file's word, else by their root."""
+    usual = np.full(len(position), facts.settlement is not None)
+    told = rows.meaning("settles", lambda text: _IS_MORNING.get(simplify(text)), float)[is_open]
+    if facts.evening_roots:
+        usual &= np.array([_is_monthly(each, facts.calendar) for each in dates])[position]
+        monthly = np.flatnonzero(usual)
+        own_roots = root[is_open][monthly]
+        usual[monthly] = [name not in facts.evening_roots for name in own_roots]
+        if (np.isnan(told[monthly]) & (own_roots == "")).any():
+            rows.notes.append("The file has no roots; monthlies are taken to settle at the open.")
+        is_unnamed = (told == 0) & (root[is_open] == "")
+        root[np.flatnonzero(is_open)[is_unnamed]] = facts.evening_roots[0]
+    return np.where(np.isnan(told), usual, told == 1)

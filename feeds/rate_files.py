@@ -1,0 +1,157 @@
+"""Rate files: wide, with a column for each tenor, or long, with a row for each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from ..config.errors import InputError
+from ..config.reading import Reading, Unit
+from .cells.dates import date_order, day_in_name, read_day, readings
+from .cells.numbers import Numbers, read_numbers
+from .cells.tenors import tenor_years
+from .cells.text import convert, distinct, simplify
+from .cells.units import as_decimal, names_percent, rate_unit
+from .rate_columns import Series, series_of
+from .tables.files import File
+from .tables.reader import read_tables
+from .tables.table import Table, trimmed
+from .yields import Convention, Yield
+
+_DATES = "date observationdate d tradedate quotedate newdate recorddate asofdate timeperiod datum"
+_TERMS = "years days tenor maturity term t"
+_RATES = "zerorate zero rate ratepct ratepercent paryield yield yieldpct r value"
+_PLAUSIBLE = (-0.2, 1.0)
+_LONGEST_YEARS = 100
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A rate of one day. Of two with the same tenor, the one of lower `rank` counts."""
+
+    day: date | None
+    rank: int
+    quote: Yield
+    source: str
+
+
+def read_rate_file(file: File, settings: Reading, start: date, end: date) -> Iterator[Quote]:
+    """The quotes from `start` to `end`, and those of a curve that has no date."""
+    for table in read_tables(file, _is_header, settings):
+        if not _is_header(table.header):
+            raise InputError(
+                "it has no columns of rates. Title them by tenor (Date, 1 Mo, 3 Mo, 1 Yr), "
+                f"or as date, years, rate. The columns are: {', '.join(table.header[:20])}."
+            )
+        columns = _whole_columns(table)
+        quotes = _wide if any(map(series_of, table.header)) else _long
+        days = _days(table, columns, file, settings)
+        is_wanted = np.isnat(days) | ((days >= np.datetime64(start)) & (days <= np.datetime64(end)))
+        if _find(table.header, _DATES) is not None:
+            is_wanted &= ~np.isnat(days)
+        for rank, series, years, rates in quotes(table, columns, settings):
+            convention: Convention = settings.rate_convention or series.convention or "zero"
+            for row in np.flatnonzero(is_wanted & np.isfinite(rates) & (years > 0)):
+                quote = Yield(float(years[row]), _plausible(float(rates[row])), convention)
+                yield Quote(days[row].item(), rank, quote, series.source)
+
+
+def _is_header(titles: Sequence[str]) -> bool:
+    is_long = _find(titles, _TERMS) is not None and _find(titles, _RATES) is not None
+    tenors = sum(bool(series_of(title)) for title in titles)
+    is_dated = _find(titles, _DATES) is not None
+    return is_long or (tenors > 0 and is_dated) or tenors > max(len(titles) / 2, 1)
+
+
+def _find(titles: Sequence[str], names: str) -> int | None:
+    simple = [simplify(title) for title in titles]
+    return next((simple.index(name) for name in names.split() if name in simple), None)
+
+
+def _whole_columns(table: Table) -> list[pa.Array]:
+    """Malformed rows are dropped: the day before stands in for them."""
+    pieces = [
+        [
+            trimmed(column).take(np.setdiff1d(range(len(column)), list(piece.problems)).astype(int))
+            for column in piece.columns
+        ]
+        for piece in table.pieces
+    ]
+    if not pieces:
+        raise InputError("it has a header and no rows.")
+    return [pa.concat_arrays(list(parts)) for parts in zip(*pieces, strict=True)]
+
+
+def _days(table: Table, columns: list[pa.Array], file: File, settings: Reading) -> np.ndarray:
+    index = _find(table.header, _DATES)
+    if index is None and any(map(readings, columns[0][:5].to_pylist())):
+        index = 0
+    if index is None:
+        return np.full(len(columns[0]), np.array(day_in_name(file.names[0]), "datetime64[D]"))
+    is_treasury = any(
+        "treasury" in found[1].source for found in map(series_of, table.header) if found
+    )
+    usual = "mdy" if is_treasury else None
+    texts = distinct(columns[index])[0]
+    try:
+        order = date_order(texts, {}, None if settings.date_order else usual)
+    except InputError:
+        if not (order := settings.date_order):
+            raise
+    days = convert(columns[index], lambda text: read_day(text, order), "datetime64[D]")
+    if np.isnat(days).all():
+        raise InputError(f"column {table.header[index]!r} holds no dates. Write YYYY-MM-DD.")
+    return days
+
+
+_Column = tuple[int, Series, np.ndarray, np.ndarray]
+
+
+def _wide(table: Table, columns: list[pa.Array], settings: Reading) -> Iterator[_Column]:
+    found = {str(i): named for i, title in enumerate(table.header) if (named := series_of(title))}
+    cells = {key: columns[int(key)] for key in found}
+    numbers = read_numbers(cells, settings.decimal, table.delimiter)
+    usual = next(iter(found.values()))[1].unit
+    unit = _unit(list(numbers.values()), " ".join(table.header), usual, settings)
+    for key, (rank, series) in found.items():
+        rates = as_decimal(numbers[key].values, unit)
+        yield (
+            rank,
+            replace(series, convention=series.convention or "par"),
+            np.full(len(rates), series.years),
+            rates,
+        )
+
+
+def _long(table: Table, columns: list[pa.Array], settings: Reading) -> Iterator[_Column]:
+    term, rate = (_find(table.header, names) or 0 for names in (_TERMS, _RATES))
+    cells = {"term": columns[term], "rate": columns[rate]}
+    numbers = read_numbers(cells, settings.decimal, table.delimiter)
+    years = convert(columns[term], tenor_years, float)
+    if np.isnan(years).all():
+        years = numbers["term"].values
+        name = simplify(table.header[term])
+        if name == "days" or (name != "years" and np.nanmax(years, initial=0) > _LONGEST_YEARS):
+            years = years / 365
+    unit = _unit([numbers["rate"]], table.header[rate], "decimal", settings)
+    convention = "par" if "yield" in simplify(table.header[rate]) else "zero"
+    yield 0, Series(0, "file", convention), years, as_decimal(numbers["rate"].values, unit)
+
+
+def _unit(columns: list[Numbers], titles: str, usual: Unit | None, settings: Reading) -> Unit:
+    if any(column.has_percent_sign for column in columns):
+        return "percent"
+    if settings.rate_unit or names_percent(titles):
+        return settings.rate_unit or "percent"
+    return rate_unit(np.concatenate([column.values for column in columns]), usual)
+
+
+def _plausible(rate: float) -> float:
+    if not _PLAUSIBLE[0] <= rate <= _PLAUSIBLE[1]:
+        raise InputError(
+            f"it has a rate of {rate:.0%}. If its figures are per cent, use --set "
+            "rate_unit=percent; otherwise mend that figure."
+        )
+    return rate

@@ -1,0 +1,105 @@
+"""A source of chains: a file, a folder, a glob or a live source's name."""
+
+import datetime
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+
+import pandas as pd
+
+from ..config.errors import InputError
+from ..config.instruments import canonical_symbol
+from ..config.settings import Settings
+from .chain import Chain
+from .quotes.build import build_chain, join
+from .quotes.layouts import ORDINARY
+from .quotes.request import Request
+from .quotes.scan import Scan
+from .quotes.spool import Spool
+from .quotes.survey import Survey, survey
+from .tables.files import find_files
+
+_SHOWN_FAULTS = 3
+
+
+class Source:
+    """The days that a source holds of one symbol. Threads may share it."""
+
+    def __init__(self, found: Survey, request: Request, spool: Spool) -> None:
+        self._found, self._request, self._spool = found, request, spool
+        self._first: Chain | None = None
+        self.symbol = found.choice.symbol
+        self.days = sorted(found.parts)
+        self.unreadable = found.unreadable
+        """A message for each file that could not be read and whose day is unknown."""
+
+    @property
+    def scans(self) -> list[Scan]:
+        """How each table was read."""
+        return self._found.choice.scans
+
+    def chain(self, day: datetime.date) -> Chain:
+        """The quotes of one of `days`. If any of its files is unreadable, so is the day."""
+        if self._first and self._first.trade_date == day:
+            first, self._first = self._first, None
+            return first
+        built = []
+        for part in self._found.parts[day]:
+            if part.scan is None or part.fault:
+                return self._faulty(day, part.source, part.fault)
+            cells = self._spool.get(part.places)
+            try:
+                built.append(build_chain(part, part.scan, day, cells, self._request, self.symbol))
+            except InputError as error:
+                return self._faulty(day, part.source, f"{part.source}: {error}")
+        chain, note = join(built), self._found.choice.note
+        return replace(chain, notes=(note, *chain.notes)) if note else chain
+
+    def require_a_readable_day(self) -> None:
+        """Raise the faults if there is nothing else. A range that holds no day is no fault."""
+        faults = dict.fromkeys(self.unreadable)
+        for day in self.days:
+            chain = self.chain(day)
+            if not chain.fault:
+                self._first = chain
+                return
+            faults[chain.fault] = None
+        if faults:
+            more = len(faults) - _SHOWN_FAULTS
+            lines = [*list(faults)[:_SHOWN_FAULTS], *([f"And {more} more."] if more > 0 else [])]
+            raise InputError("\n".join(lines))
+
+    def _faulty(self, day: datetime.date, source: str, fault: str | None) -> Chain:
+        facts = self._request.facts("", ORDINARY)
+        if self.scans:
+            facts = self.scans[0].clock(self._request).facts
+        empty = Chain(self.symbol, day, pd.DataFrame(), source, fault=fault)
+        return replace(empty, calendar=facts.calendar, currency=facts.currency)
+
+
+@contextmanager
+def open_source(
+    source: str,
+    symbol: str | None,
+    settings: Settings,
+    *,
+    start: datetime.date | None = None,
+    end: datetime.date | None = None,
+    date: datetime.date | None = None,
+) -> Iterator[Source]:
+    """Read `source` once, and hand out its days from `start` to `end`.
+
+    `date` selects one day. If the source holds one day and its rows do not state it, `date` is
+    that day. Without a `symbol`, the source must hold one underlying.
+    """
+    request = Request(
+        canonical_symbol(symbol) if symbol else None,
+        settings,
+        start or datetime.date.min,
+        end or datetime.date.max,
+        date,
+    )
+    with closing(Spool()) as spool:
+        opened = Source(survey(find_files(source), source, request, spool), request, spool)
+        opened.require_a_readable_day()
+        yield opened

@@ -1,0 +1,145 @@
+"""JSON of any nesting, flattened into one table.
+
+A row is an innermost object of a list. It also carries the values of the objects around it, as
+`parent.NAME`, and the name of its list, as `parent.list`. So a vendor's JSON needs no code of
+its own, only a layout. Rows are numbered from 1.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain, islice
+from typing import Any
+
+from ...config.errors import InputError
+from ...config.reading import Limits
+from .files import check_document_size
+from .table import PIECE_ROWS, CutOff, HeaderTest, Piece, Table, cell_text, piece_of
+
+Record = dict[str, Any]
+
+_GAP = re.compile(r"[\s,]*")
+_CUT_SLACK = 32
+
+
+def read_json(blocks: Iterator[str], is_header: HeaderTest, limits: Limits) -> Table:
+    """The records of a document, of a list of any length, or of JSON Lines."""
+    is_row = cache(is_header)
+    others: list[Record] = []
+
+    def rows() -> Iterator[Record]:
+        for value in _values(blocks, limits):
+            for record in _records(_as_rows(value), {}, is_listed=True):
+                if is_row(tuple(record)):
+                    yield record
+                elif not others:
+                    others.append(record)
+
+    records = rows()
+    first = list(islice(records, PIECE_ROWS))
+    header = list(dict.fromkeys(chain.from_iterable(first or others)))
+    if not header:
+        raise InputError("the JSON holds no records.")
+    return Table(header, _pieces(chain(first, records), header), "JSON")
+
+
+def _pieces(records: Iterator[Record], header: list[str]) -> Iterator[Piece]:
+    line = 1
+    while rows := [
+        [cell_text(record.get(name)) for name in header] for record in islice(records, PIECE_ROWS)
+    ]:
+        yield piece_of(rows, range(line, line + len(rows)), len(header))
+        line += len(rows)
+
+
+def _values(blocks: Iterator[str], limits: Limits) -> Iterator[Any]:
+    """Each top-level value, or each item of a top-level list, holding one at a time."""
+    decoder = json.JSONDecoder(strict=False)
+    text = next(blocks, "").lstrip()
+    is_list = text.startswith("[")
+    position = int(is_list)
+    while True:
+        position = _GAP.match(text, position).end()  # pyright: ignore[reportOptionalMemberAccess]
+        if is_list and text.startswith("]", position):
+            return
+        try:
+            value, position = decoder.raw_decode(text, position)
+        except RecursionError:
+            raise InputError("the JSON is nested too deeply.") from None
+        except json.JSONDecodeError as error:
+            if len(text) - error.pos > _CUT_SLACK and "Unterminated" not in error.msg:
+                raise InputError(f"it is not valid JSON: {error}.") from None
+            rest = text[position:]
+            check_document_size(len(rest), limits)
+            if more := _at_least(len(rest), blocks):
+                text, position = rest + more, 0
+                continue
+            if rest or is_list:
+                raise CutOff("the JSON breaks off before its end. Fetch it again.") from None
+            return
+        yield value
+
+
+def _at_least(length: int, blocks: Iterator[str]) -> str:
+    """Doubling the text keeps the failed attempts on one long value linear in its size."""
+    taken = []
+    for block in blocks:
+        taken.append(block)
+        length -= len(block)
+        if length < 0:
+            break
+    return "".join(taken)
+
+
+def _as_rows(value: Any) -> Any:
+    """Turn the ways in which pandas writes a frame into a list of objects."""
+    if not isinstance(value, dict) or not value:
+        return value
+    names, rows = value.get("columns"), value.get("data")
+    if isinstance(names, list) and isinstance(rows, list):
+        lists = (row for row in rows if isinstance(row, list))
+        return [dict(zip(map(str, names), row, strict=False)) for row in lists]
+    parts = list(value.values())
+    if all(isinstance(part, dict) and part and _are_plain(part.values()) for part in parts):
+        if all(key.isdigit() for key in value):
+            return parts
+        return [{name: part.get(key) for name, part in value.items()} for key in parts[0]]
+    if all(isinstance(part, list) and _are_plain(part) for part in parts):
+        return [dict(zip(value, row, strict=False)) for row in zip(*parts, strict=False)]
+    return value
+
+
+def _are_plain(values: Iterable[Any]) -> bool:
+    return not any(isinstance(value, dict | list) for value in values)
+
+
+def _records(value: Any, around: Record, is_listed: bool) -> Iterator[Record]:
+    if isinstance(value, list):
+        for item in value:
+            yield from _records(item, around, is_listed=True)
+    elif isinstance(value, dict):
+        own, nested = _divide(value)
+        if nested:
+            around = around | {f"parent.{name}": inner for name, inner in own.items()}
+            for name, inner in nested.items():
+                yield from _records(inner, around | {"parent.list": name}, is_listed=False)
+        elif is_listed:
+            yield own | around
+
+
+def _divide(value: Record) -> tuple[Record, Record]:
+    """An object's plain values, those of inner objects included, and what holds more rows."""
+    own, nested = {}, {}
+    for name, inner in value.items():
+        if isinstance(inner, dict):
+            plain, deeper = _divide(inner)
+            if deeper:
+                nested[name] = inner
+            else:
+                own |= {f"{name}.{key}": item for key, item in plain.items()}
+        elif not isinstance(inner, list):
+            own[name] = inner
+        elif inner and isinstance(inner[0], dict):
+            nested[name] = inner
+    return own, nested

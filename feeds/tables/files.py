@@ -1,0 +1,155 @@
+"""Finding the files of a source, and unpacking them within limits."""
+
+import bz2
+import glob
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import IO, Any, cast
+
+from ...config.errors import InputError
+from ...config.reading import Limits
+from .table import CutOff
+
+_PACKED = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+_NO_DATA = {".md", ".pdf", ".png", ".jpg", ".py", ".ipynb", ".r", ".toml", ".log", ".ini", ".db"}
+_NO_DATA |= {".md5", ".sha256", ".docx", ".html", ".sh", ".yaml", ".yml", ".crc"}
+_ANY_RATIO_BYTES = 32 << 20
+
+
+@dataclass(frozen=True)
+class File:
+    """A file on disk, or one member of a zip archive."""
+
+    path: Path
+    member: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}/{self.member}" if self.member else str(self.path)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names that may tell its day, symbol or side, most telling first."""
+        member = PurePath(self.member)
+        return tuple(filter(None, (member.name, member.parent.name, self.path.name)))
+
+    @contextmanager
+    def open(self, limits: Limits) -> Iterator[io.BufferedReader]:
+        """The unpacked bytes. The packing is known by its first bytes, not by the name."""
+        with ExitStack() as stack:
+            try:
+                stream: Any = stack.enter_context(self.path.open("rb"))
+                if self.member:
+                    stream = stack.enter_context(zipfile.ZipFile(stream).open(self.member))
+                start = stream.peek(8)
+            except OSError as error:
+                raise InputError(f"it cannot be opened: {error.strerror or error}.") from None
+            except (RuntimeError, *_DAMAGE) as error:
+                raise InputError(f"it cannot be unpacked ({error}). Unzip it first.") from None
+            unpack = next((how for mark, how in _PACKED.items() if start.startswith(mark)), None)
+            if unpack:
+                stream = stack.enter_context(unpack(stream))
+            if unpack or self.member:
+                stream = io.BufferedReader(_Unpacking(stream, self.path.stat().st_size, limits))
+            yield cast(io.BufferedReader, stream)
+
+
+class _Unpacking(io.RawIOBase):
+    """Stops a stream that unpacks without end, and names the damage of one that breaks off."""
+
+    def __init__(self, stream: IO[bytes], packed_size: int, limits: Limits) -> None:
+        self._stream: Any = stream
+        by_ratio = max(packed_size * limits.packing_ratio, _ANY_RATIO_BYTES)
+        self._most, self._limit = min(
+            (by_ratio, "packing_ratio"), (limits.unpacked_gb * 1e9, "unpacked_gb")
+        )
+        self._size = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            count = self._stream.readinto1(buffer)
+        except _DAMAGE as error:
+            raise CutOff(f"it is cut off or damaged ({error}). Fetch it again.") from None
+        self._size += count
+        if self._size > self._most:
+            raise InputError(
+                f"it unpacks to more than {self._most / 1e6:,.0f} MB. "
+                f"If that is right, raise the limit with --set limits.{self._limit}=N."
+            )
+        return count
+
+
+def read_whole(stream: IO[bytes], limits: Limits) -> bytes:
+    """All of a file whose format cannot be read in pieces."""
+    content = stream.read(int(limits.document_mb * 1e6) + 1)
+    check_document_size(len(content), limits)
+    return content
+
+
+def check_document_size(size: float, limits: Limits) -> None:
+    """Refuse to hold more than the limit in memory."""
+    if size > limits.document_mb * 1e6:
+        raise InputError(
+            f"it must be read whole and is larger than {limits.document_mb:g} MB. "
+            "Save it as CSV, or raise the limit with --set limits.document_mb=N."
+        )
+
+
+def find_files(source: str) -> list[File]:
+    """The data files that a path or a glob stands for, by name. Folders are searched in depth."""
+    path = Path(source).expanduser()
+    try:
+        if source and path.exists():
+            matches = [path]
+        else:
+            found = glob.glob(str(path), recursive=True) if source else []  # noqa: PTH207
+            matches = [Path(match) for match in found]
+        if not matches:
+            raise InputError(f"{source}: no such file, folder or live source.")
+        paths = {inner for match in matches for inner in _files_under(match)}
+    except OSError as error:
+        raise InputError(f"{source} cannot be opened: {error.strerror}.") from None
+    files = [file for each in sorted(paths) for file in _members(each)]
+    if not files:
+        raise InputError(f"{source} holds no data files.")
+    return files
+
+
+def _files_under(path: Path) -> list[Path]:
+    if not path.is_dir():
+        if not path.is_file():
+            raise InputError(f"{path} is not an ordinary file. Save its content to one first.")
+        return [path]
+    return [each for each in path.rglob("*") if _is_data(each.relative_to(path)) and each.is_file()]
+
+
+def _is_data(path: PurePath) -> bool:
+    return not (
+        any(part.startswith((".", "~$", "__", "_SUCCESS")) for part in path.parts)
+        or path.suffix.lower() in _NO_DATA
+        or path.stem.lower() in ("readme", "license", "licence", "notes")
+    )
+
+
+def _members(path: Path) -> list[File]:
+    """A broken archive stays one file, so that reading it reports the damage."""
+    try:
+        with path.open("rb") as stream:
+            names = zipfile.ZipFile(stream).namelist() if stream.read(2) == b"PK" else None
+    except _DAMAGE:
+        names = None
+    if names is None or _WORKBOOK_PARTS & set(names):
+        return [File(path)]
+    inside = (name for name in names if not name.endswith("/") and _is_data(PurePath(name)))
+    return [File(path, name) for name in sorted(inside)]

@@ -1,0 +1,49 @@
+"""Telling a file's format from its first bytes."""
+
+import io
+import re
+from collections.abc import Iterator
+
+from ...config.errors import InputError
+from ...config.reading import Reading
+from .binary import read_parquet, read_workbook
+from .decoding import HEAD_BYTES, decode, detect_encoding, line_blocks, text_blocks
+from .documents import read_json
+from .files import File, read_whole
+from .table import HeaderTest, Table
+from .text import find_header, read_text
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON = re.compile(r"\s*(\{|\[\s*[{\]])")
+_WEB_PAGE = re.compile(r"\s*<(!doctype|html|\?xml|head|body|table)", re.IGNORECASE)
+
+
+def read_tables(file: File, is_header: HeaderTest, settings: Reading) -> Iterator[Table]:
+    """The tables of `file`. Read each one's pieces before asking for the next."""
+    limits = settings.limits
+    with file.open(limits) as stream:
+        mark = stream.peek(4)[:4]
+        if mark in _WORKBOOK:
+            yield from read_workbook(read_whole(stream, limits), is_header, settings)
+        elif mark == b"PAR1":
+            yield read_parquet(
+                stream if stream.seekable() else io.BytesIO(read_whole(stream, limits))
+            )
+        else:
+            yield _read_characters(stream, is_header, settings)
+
+
+def _read_characters(stream: io.BufferedReader, is_header: HeaderTest, settings: Reading) -> Table:
+    head = stream.read1(HEAD_BYTES)
+    encoding = detect_encoding(
+        head, settings.encoding, lambda text: find_header(text, is_header) is not None
+    )
+    start = decode(head[:1024], encoding)
+    if _WEB_PAGE.match(start):
+        raise InputError("it is a web page or XML, not a table. Fetch it again, or save it as CSV.")
+    if start.startswith("version https://git-lfs"):
+        raise InputError("it is a Git LFS pointer. Fetch its content with git lfs pull.")
+    blocks = text_blocks(head, stream, encoding)
+    if _JSON.match(start):
+        return read_json(blocks, is_header, settings.limits)
+    return read_text(line_blocks(blocks, settings.limits.line_length), is_header, encoding)

@@ -1,0 +1,153 @@
+"""Delimited text, read in blocks of whole lines.
+
+Arrow parses a block whose lines all have the header's width. Any other block goes through the
+`csv` module line by line, so that one broken line costs one row and keeps its line number.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from ...config.errors import InputError
+from .table import HEADER_ROWS, CutOff, HeaderTest, Piece, Table, likeliest_header, piece_of, tidy
+
+_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
+_LINES_IN_A_CELL = 10
+_COMMON_WIDTH_ROWS = 3
+
+
+def find_header(text: str, is_header: HeaderTest) -> tuple[int, str] | None:
+    """The header's line, counted from 0, and the delimiter that makes it one."""
+    lines = text.split("\n", HEADER_ROWS)[:HEADER_ROWS]
+    for number, line in enumerate(lines):
+        for delimiter in _delimiters_in(line):
+            if is_header(tidy(_split(line, delimiter))):
+                return number, delimiter
+    return None
+
+
+def read_text(blocks: Iterator[str], is_header: HeaderTest, encoding: str) -> Table:
+    """The table in `blocks`, each of which ends with a line."""
+    first = next(blocks, "")
+    if not first.strip():
+        raise InputError("the file is empty.")
+    number, delimiter = find_header(first, is_header) or _likeliest(first)
+    *top, body = (first + ("" if first.count("\n") > number else "\n")).split("\n", number + 1)
+    *titles, header = (tidy(_split(line, delimiter)) for line in top)
+    if _has_row_names(body, len(header), delimiter):
+        header.insert(0, "")
+    pieces = _pieces(chain([body], blocks), number + 2, len(header), delimiter)
+    form = f"{_DELIMITERS[delimiter]}-separated text, {encoding}"
+    return Table(header, pieces, form, titles, delimiter=delimiter)
+
+
+def _delimiters_in(line: str) -> list[str]:
+    """Most frequent first. Spaces count only where nothing else separates."""
+    marks = [mark for mark in _DELIMITERS if mark != " " and mark in line]
+    return sorted(marks, key=line.count, reverse=True) or [" "]
+
+
+def _likeliest(text: str) -> tuple[int, str]:
+    lines = text.split("\n", HEADER_ROWS)[:HEADER_ROWS]
+    marks = [_delimiters_in(line)[0].replace(" ", ",") for line in lines]
+    number = likeliest_header(list(map(_split, lines, marks)))
+    return number, marks[number]
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.strip()
+    if '"' not in line:
+        return line.split() if delimiter == " " else line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _has_row_names(body: str, width: int, delimiter: str) -> bool:
+    """R writes a number before each row and no name above it."""
+    rows = [_split(line, delimiter) for line in body.split("\n", 3)[:3] if line]
+    numbers = [row[0] for row in rows if len(row) == width + 1]
+    return bool(rows) and numbers == ["1", "2", "3"][: len(rows)]
+
+
+def _pieces(blocks: Iterator[str], line: int, width: int, delimiter: str) -> Iterator[Piece]:
+    for block in filter(None, blocks):
+        count = block.count("\n") + (not block.endswith("\n"))
+        if columns := _regular_columns(block, count, width, delimiter):
+            yield Piece(columns, np.arange(line, line + count))
+        else:
+            yield from _irregular_piece(block, line, width, delimiter)
+        line += count
+
+
+def _regular_columns(block: str, count: int, width: int, delimiter: str) -> list[pa.Array] | None:
+    if delimiter == " " or ('"' in block and block.count('"') % 2):
+        return None
+    names = [str(index) for index in range(width)]
+    content = block.encode()
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(content),
+            arrow_csv.ReadOptions(
+                column_names=names, use_threads=False, block_size=len(content) + 1
+            ),
+            arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [column.combine_chunks() for column in table.columns] if len(table) == count else None
+
+
+def _irregular_piece(block: str, line: int, width: int, delimiter: str) -> Iterator[Piece]:
+    """Rows may leave out empty last cells, but a lone short row has lost one from anywhere."""
+    numbered = dict(_records(block.split("\n"), line, width, delimiter))
+    rows = list(numbered.values())
+    widths = Counter(map(len, rows))
+    problems = {
+        index: f"the row has {len(row)} cells where the header has {width}"
+        for index, row in enumerate(rows)
+        if any(tidy(row[width:]))
+        or (len(row) < width and widths[len(row)] < min(_COMMON_WIDTH_ROWS, len(rows)))
+    }
+    is_open = not block.endswith("\n") and (
+        len(rows) - 1 in problems or block.rpartition("\n")[2].count('"') % 2
+    )
+    yield piece_of(rows, numbered, width, problems)
+    if is_open and rows and _starts_like_a_row(rows[-1], rows[-50:-1]):
+        raise CutOff(f"it breaks off in the middle of line {max(numbered)}. Fetch it again.")
+
+
+def _records(
+    lines: list[str], first: int, width: int, delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row with its line number. A quoted cell may run over a few lines."""
+    index = 0
+    while index < len(lines):
+        row, taken = _split(lines[index], delimiter), 1
+        if lines[index].count('"') % 2:
+            for count in range(2, _LINES_IN_A_CELL + 1):
+                joined = " ".join(lines[index : index + count])
+                if joined.count('"') % 2 == 0:
+                    if len(whole := _split(joined, delimiter)) == width > len(row) - 1:
+                        row, taken = whole, count
+                    break
+        if any(map(str.strip, row)) and not lines[index].startswith("#"):
+            yield first + index, row
+        index += taken
+
+
+def _starts_like_a_row(last: list[str], others: list[list[str]]) -> bool:
+    """Tells a row that was cut short from a footer."""
+    start, *starts = (re.sub(r"\d+", "0", row[0]) for row in (last, *others))
+    return any(other.startswith(start) for other in starts)
