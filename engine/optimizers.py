@@ -14,6 +14,7 @@ Gram = Callable[[Floats], Floats]
 """From a point to `A.T @ A`, where the columns of `A` are the Jacobian's and then the residuals."""
 
 _MOST_STEPS = 300
+_MOST_RESTARTS = 8
 _INSIDE = 1e-4  # a start on a bound would hardly move from it
 
 
@@ -52,22 +53,28 @@ def _least_squares(
 def _nelder_mead(
     gram: Gram, start: Floats, lower: Floats, upper: Floats, tolerance: float
 ) -> tuple[Floats, bool]:
-    scale = gram(start)[-1, -1] + 1e-300
-    inward = np.where(start < 0.5 * (lower + upper), 1, -1) * np.minimum(0.1, (upper - lower) / 4)
-    result = minimize(
-        lambda z: gram(z)[-1, -1] / scale,
-        start,
-        method="Nelder-Mead",
-        bounds=list(zip(lower, upper, strict=True)),
-        options={
-            "initial_simplex": np.vstack([start, start + np.diag(inward)]),
-            "adaptive": start.size > 2,
-            "fatol": 10 * tolerance,
-            "xatol": np.inf,  # the cost decides: a flat direction never settles
-            "maxfev": 4 * _MOST_STEPS * start.size,
-        },
-    )
-    return result.x, result.success
+    """A simplex can collapse short of the minimum, so start afresh until that gains nothing."""
+    scale, cost, point = gram(start)[-1, -1] + 1e-300, 1.0, start
+    size = np.minimum(0.1, (upper - lower) / 4)
+    for _ in range(_MOST_RESTARTS):
+        inward = np.where(point < 0.5 * (lower + upper), size, -size)
+        result = minimize(
+            lambda z: gram(z)[-1, -1] / scale,
+            point,
+            method="Nelder-Mead",
+            bounds=list(zip(lower, upper, strict=True)),
+            options={
+                "initial_simplex": np.vstack([point, point + np.diag(inward)]),
+                "adaptive": start.size > 2,
+                "fatol": 10 * tolerance * max(cost, 1e-6),
+                "xatol": np.inf,  # the cost decides: a flat direction never settles
+                "maxfev": 4 * _MOST_STEPS * start.size,
+            },
+        )
+        if cost - result.fun <= 1e3 * tolerance * max(cost, 1e-6):
+            return result.x, result.success
+        cost, point = result.fun, result.x
+    return point, False
 
 
 OPTIMIZERS = {"least_squares": _least_squares, "nelder_mead": _nelder_mead}
