@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from datetime import date, time
 from decimal import Decimal
+from itertools import chain, count
 from typing import Any
 
 from .options import Format
@@ -22,7 +23,8 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Fo
         writer.writerow(map(_csv_cell, columns))
         writer.writerows(map(_csv_cell, row) for row in rows)
     elif format is Format.JSON:
-        records = [dict(zip(columns, map(_json_value, row), strict=True)) for row in rows]
+        keys = _distinct(columns)
+        records = [dict(zip(keys, map(_json_value, row), strict=True)) for row in rows]
         print(json.dumps(records, indent=1, ensure_ascii=False, default=str))
     else:
         _print_table(columns, list(rows))
@@ -74,7 +76,18 @@ def _csv_cell(value: Any) -> Any:
     return json.dumps(value, default=str) if isinstance(value, dict | list) else value
 
 
+def _distinct(columns: Sequence[str]) -> list[str]:
+    """`select avg(a), avg(b)` names both columns `avg`. The second becomes `avg_2`."""
+    keys: list[str] = []
+    for name in columns:
+        candidates = chain([name], (f"{name}_{number}" for number in count(2)))
+        keys.append(next(key for key in candidates if key not in keys))
+    return keys
+
+
 def _json_value(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_json_value(item) for item in value]
     if isinstance(value, Decimal):
         value = float(value)
     if isinstance(value, float) and not math.isfinite(value):

@@ -8,21 +8,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..config.errors import JumpcalError
+from ..config.crises import window
 from .options import Format, FormatOption, ProfileOption, date_option
 from .output import print_rows, printable
 
 if TYPE_CHECKING:
     from ..db.health import Health
 
+SymbolArgument = Annotated[str, typer.Argument(help="The underlying, such as SPX.")]
+ModelOption = Annotated[
+    str | None, typer.Option(help="The model to use. Default: bates, or else the first stored.")
+]
+
 _RECENT_PROBLEMS = 10
 
 
 def history(
-    symbol: Annotated[str, typer.Argument(help="The underlying, such as SPX.")],
-    model: Annotated[
-        str | None, typer.Option(help="The model to show. Default: bates, or else what is stored.")
-    ] = None,
+    symbol: SymbolArgument,
+    model: ModelOption = None,
     profile: ProfileOption = None,
     start: Annotated[date | None, date_option("--from", "The first day to show.")] = None,
     end: Annotated[date | None, date_option("--to", "The last day to show.")] = None,
@@ -34,10 +37,8 @@ def history(
     from ..db import read
     from ..db.connection import connect
 
-    if start and end and start > end:
-        raise JumpcalError(f"--from {start} is after --to {end}.")
+    start, end = window(None, start, end)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
-    model = model and model.strip().lower().replace("-", "_")
     print_rows(*read.history(connect(), symbol, profile, model, start, end), format)
 
 

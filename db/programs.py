@@ -118,6 +118,7 @@ def _cached_copy(packages: Path) -> Path:
     copy = _CACHE / f"postgres-{version(_PACKAGE)}"
     if (copy / _INSTALL / "bin" / "postgres").exists():
         return copy
+    shutil.rmtree(copy, ignore_errors=True)
     _CACHE.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=_CACHE) as scratch:
         draft = Path(scratch, "copy")

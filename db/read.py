@@ -5,12 +5,12 @@ from dataclasses import fields
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, Executable, Table, and_, select, text
+from sqlalchemy import ColumnElement, Engine, Executable, Table, and_, func, select, text
 
 from ..config.errors import JumpcalError
 from .connection import transaction
-from .records import NAN, CurveRecord, LedgerEntry, Lineage, StoredFit
-from .schema import curves, fits, inputs, results
+from .records import NAN, LedgerEntry, Lineage, StoredFit
+from .schema import fits, inputs, results
 
 Rows = tuple[list[str], list[tuple[Any, ...]]]
 """Column names, and rows with a value for each."""
@@ -71,17 +71,32 @@ def latest_fits(engine: Engine, symbol: str, profile: str, before: date) -> list
     ]
 
 
-def latest_curve(engine: Engine, symbol: str, profile: str, before: date) -> CurveRecord | None:
-    """The curve of the last stored day before `before` that has one."""
+def stored_models(engine: Engine, symbol: str, profile: str) -> list[str]:
+    """The models that have parameters: Bates, then the others as the profile lists them.
+
+    Raises `JumpcalError`, saying what is stored instead, if there is none.
+    """
     query = (
-        select(*(curves.c[field.name] for field in fields(CurveRecord)))
-        .join_from(curves, results)
-        .where(_current(results, symbol, profile), results.c.status == "stored")
-        .where(results.c.trade_date < before)
-        .order_by(results.c.trade_date.desc())
-        .limit(1)
+        select(fits.c.model)
+        .where(_has_parameters(symbol, profile))
+        .group_by(fits.c.model)
+        .order_by(fits.c.model != "bates", func.min(fits.c.fit_no), fits.c.model)
     )
-    return next((CurveRecord(*map(_or_nan, row)) for row in _fetch(engine, query)), None)
+    if models := [name for (name,) in _fetch(engine, query)]:
+        return models
+    raise JumpcalError(why_no_history(engine, symbol, profile))
+
+
+def choose_model(engine: Engine, symbol: str, profile: str, model: str | None) -> str:
+    """`model` as it is stored, or the first stored model if none is named."""
+    models = stored_models(engine, symbol, profile)
+    name = model.strip().lower().replace("-", "_") if model else models[0]
+    if name not in models:
+        raise JumpcalError(
+            f"{symbol} has no {name} fit in profile {profile!r}. "
+            f"Choose --model from {', '.join(models)}."
+        )
+    return name
 
 
 def history(
@@ -94,24 +109,13 @@ def history(
 ) -> Rows:
     """One row for each day (and expiry) on which `model` has parameters, with a column for each.
 
-    With no `model`, it is Bates if that is stored. Raises `JumpcalError`, saying what is stored
-    instead, if there is no such row.
+    Raises `JumpcalError`, saying what is stored instead, if there is no such row.
     """
-    has_parameters = and_(_current(fits, symbol, profile), fits.c.parameter != [])
-    stored = select(fits.c.model).where(has_parameters).distinct().order_by(fits.c.model)
-    models = [name for (name,) in _fetch(engine, stored)]
-    if not models:
-        raise JumpcalError(why_no_history(engine, symbol, profile))
-    model = model or ("bates" if "bates" in models else models[0])
-    if model not in models:
-        raise JumpcalError(
-            f"{symbol} has no {model} fit in profile {profile!r}. "
-            f"Choose --model from {', '.join(models)}."
-        )
+    model = choose_model(engine, symbol, profile, model)
     query = (
         select(*fits.c["trade_date", "model", "expiry", "parameter", "value"])
         .add_columns(*fits.c["iv_rmse", "n_quotes", "status"])
-        .where(has_parameters, fits.c.model == model)
+        .where(_has_parameters(symbol, profile), fits.c.model == model)
         .order_by(*fits.c["trade_date", "expiry", "fit_no"])
     )
     within = fits.c.trade_date.between(start or date.min, end or date.max)
@@ -148,6 +152,10 @@ def _parameters_as_columns(found: Sequence[Any]) -> Rows:
     columns = [*keys, *names, "iv_rmse", "n_quotes", "status"]
     records = (fit._asdict() | dict(zip(fit.parameter, fit.value, strict=True)) for fit in found)
     return columns, [tuple(map(record.get, columns)) for record in records]
+
+
+def _has_parameters(symbol: str, profile: str) -> ColumnElement[bool]:
+    return and_(_current(fits, symbol, profile), fits.c.parameter != [])
 
 
 def _current(table: Table, symbol: str, profile: str) -> ColumnElement[bool]:

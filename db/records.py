@@ -61,6 +61,8 @@ class ParameterRecord:
     value: float
     std_error: float
     at_bound: bool
+    lower_bound: float = NAN
+    upper_bound: float = NAN
 
 
 @dataclass(frozen=True)

@@ -143,6 +143,7 @@ fits = Table(
     *_required(ARRAY(Text), "parameter"),
     *_required(ARRAY(Double), "value", "std_error"),
     *_required(ARRAY(Boolean), "at_bound"),
+    *_required(ARRAY(Double), "lower_bound", "upper_bound"),
     _belongs_to(results, *_DAY, "is_current", onupdate="CASCADE"),
     Index("jumpcal_fit_day", *_DAY, "model", postgresql_where=text("is_current")),
     Index(

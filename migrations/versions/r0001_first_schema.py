@@ -13,7 +13,7 @@ down_revision = None
 VIEWS = """
     model_comparison error_buckets quote_fits risk_history merton_history heston_history
     bates_history superseded_parameters parameter_history fit_history forward_history
-    curve_history rejected_quotes validation_results day_attempts day_status
+    curve_history rejection_counts rejected_quotes validation_results day_attempts day_status
 """
 TABLES = """
     jumpcal_slice_fit jumpcal_slice jumpcal_rejection jumpcal_risk jumpcal_fit jumpcal_forward
@@ -60,6 +60,7 @@ COMMENTS = {
     "jump_std": "Standard deviation of the log jump.",
     "kappa": "Speed at which the variance reverts to theta, per year.",
     "line": "Where the row stood in its source.",
+    "lower_bound": "The least value that the fit was allowed to take.",
     "market_iv": "Black implied vol of market_price, as a decimal.",
     "market_price": "The price that was fitted.",
     "market_vix": "Model-free 30-day vol of the day's chain, as a decimal: 0.2 is a VIX of 20.",
@@ -71,7 +72,7 @@ COMMENTS = {
     "moneyness": "Bucket of strike over forward. It includes its lower end.",
     "n_parameters": "How many parameters the model has, summed over expiries.",
     "n_quotes": "How many quotes were fitted.",
-    "next_day_iv_rmse": "Out of sample: the iv_rmse of the previous fit on this day's quotes.",
+    "next_day_iv_rmse": "Out of sample: the previous fit's iv_rmse today, its vol level refitted.",
     "notes": "What was assumed or noticed in making the result.",
     "out_of_sample_rank": "1 for the day's lowest next_day_iv_rmse.",
     "package_version": "The release of jumpcal that made the result.",
@@ -83,11 +84,13 @@ COMMENTS = {
     "rate_3m": "Three-month zero rate, as a decimal, compounded continuously.",
     "reason": "Why the status is what it is; NULL if all went well.",
     "rejected_quotes.reason": "Why the row was not fitted.",
+    "rejection_counts.reason": "Why the rows were not fitted.",
     "result_id": "Identifies one result of one day. Later results have higher numbers.",
     "rho": "Correlation of the price with its variance.",
     "rmse": "Root mean square error of the curve against the zero rates, as a decimal.",
     "rows_fitted": "How many quotes passed every filter.",
     "rows_read": "How many quotes the source had for the day.",
+    "rows_rejected": "How many of the day's rows were not fitted for this reason.",
     "seconds": "How long the fit took.",
     "settings": "The settings with which the result was made.",
     "severity": "critical, warning or info. A critical failure rejects the day.",
@@ -108,6 +111,7 @@ COMMENTS = {
     "total_vol": "Standard deviation of the 30-day log return, annualised.",
     "trade_date": "The session in which the options were quoted.",
     "unexpected_count": "How many rows broke the expectation; NULL if it is about the whole day.",
+    "upper_bound": "The greatest value that the fit was allowed to take.",
     "v0": "Variance now.",
     "value": "The parameter's risk-neutral value.",
     "warm_start_date": "The day from whose parameters the fit started; NULL if from none.",

@@ -92,6 +92,8 @@ CREATE TABLE jumpcal_fit (
     value float8[] NOT NULL,
     std_error float8[] NOT NULL,
     at_bound boolean[] NOT NULL,
+    lower_bound float8[] NOT NULL,
+    upper_bound float8[] NOT NULL,
     PRIMARY KEY (result_id, fit_no),
     FOREIGN KEY (result_id, symbol, profile, trade_date, is_current)
         REFERENCES jumpcal_result (result_id, symbol, profile, trade_date, is_current)

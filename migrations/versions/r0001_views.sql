@@ -1,6 +1,7 @@
 CREATE VIEW day_status AS
-SELECT symbol, trade_date, profile, status, reason, rows_read, rows_fitted, spot, notes, calendar,
-    source, input_hash, settings, package_version, flow_run_id, stored_at, is_pruned, result_id
+SELECT symbol, trade_date, profile, status, reason, rows_read, rows_fitted, spot, market_vix, notes,
+    calendar, source, input_hash, settings, package_version, flow_run_id, stored_at, is_pruned,
+    result_id
 FROM jumpcal_result
 WHERE is_current;
 COMMENT ON VIEW day_status IS 'The current result of every day seen.';
@@ -32,6 +33,12 @@ WHERE is_current;
 COMMENT ON VIEW rejected_quotes IS
     'Every row that was read and not fitted. With rows_fitted they make rows_read, until pruned.';
 
+CREATE VIEW rejection_counts AS
+SELECT symbol, trade_date, profile, j.reason, cardinality(line) AS rows_rejected
+FROM jumpcal_result JOIN jumpcal_rejection j USING (result_id)
+WHERE is_current;
+COMMENT ON VIEW rejection_counts IS 'How many of a day''s rejected_quotes have each reason.';
+
 CREATE VIEW curve_history AS
 SELECT symbol, trade_date, profile, c.source, quote_date, beta0, beta1, beta2, tau, rmse,
     rate_3m, rate_1y
@@ -61,7 +68,8 @@ SELECT symbol, trade_date, profile, model, expiry, p.*
 FROM jumpcal_fit,
     LATERAL (
         SELECT unnest(parameter) AS parameter, unnest(value) AS value,
-            unnest(std_error) AS std_error, unnest(at_bound) AS at_bound
+            unnest(std_error) AS std_error, unnest(at_bound) AS at_bound,
+            unnest(lower_bound) AS lower_bound, unnest(upper_bound) AS upper_bound
     ) p
 WHERE is_current;
 COMMENT ON VIEW parameter_history IS 'One row for each parameter of each fit.';

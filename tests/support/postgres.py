@@ -82,3 +82,11 @@ def query(engine, statement):
     with engine.begin() as connection:
         result = connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
         return [tuple(row) for row in result] if result.returns_rows else []
+
+
+def cut_connections(postgres):
+    """End jumpcal's connections to the session's server, as a restart would."""
+    postgres.execute(
+        "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity "
+        "WHERE application_name = 'jumpcal' AND usename = current_user"
+    )

@@ -103,7 +103,7 @@ def simulated_fit(model, fitted, rng, expiry=None):
         evaluations=12,
         seconds=0.1,
         parameters=tuple(
-            ParameterRecord(name, value * rng.lognormal(0, 0.1), rng.uniform(0, 0.1), False)
+            ParameterRecord(name, value * rng.lognormal(0, 0.1), rng.uniform(0, 0.1), False, -9, 9)
             for name, value in PARAMETERS[model].items()
         ),
         risk=None if expiry else RiskRecord(*rng.uniform(0, 1, 9)),

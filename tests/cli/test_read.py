@@ -1,0 +1,108 @@
+"""`history`, `status` and `sql`."""
+
+from datetime import date
+
+import pytest
+
+from jumpcal.db.write import store_day
+from support.commands import jumpcal, modules_loaded_by
+from support.records import bad_day, simulated_day
+
+MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 3, day) for day in range(4, 9))
+
+
+@pytest.fixture
+def days(database):
+    stored = [simulated_day(day, models=("bates", "sabr")) for day in (MONDAY, TUESDAY)]
+    for day in stored:
+        store_day(database, day)
+    return stored
+
+
+def test_history_keeps_every_digit_in_csv_and_json(days):
+    expected = [day.fits[0].parameters[0].value for day in days]
+    assert [row["v0"] for row in jumpcal("history", "sim", "--format", "json").json()] == expected
+    as_csv = jumpcal("history", "SIM", "--format", "csv").csv()
+    assert [float(row["v0"]) for row in as_csv] == expected
+
+
+def test_history_of_a_model_fitted_by_expiry_has_a_row_for_each(days):
+    table = jumpcal("history", "SIM", "--model", "SABR", "--from", TUESDAY).out.splitlines()
+    assert table[0].split()[:4] == ["trade_date", "model", "expiry", "alpha"]
+    assert [line.split()[2] for line in table[2:]] == [str(f.expiry) for f in days[1].forwards]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["SPX"], "Stored symbols: SIM"),
+        (["SIM", "--profile", "other"], "Choose --profile from default"),
+        (["SIM", "--model", "heston"], "Choose --model from bates, sabr"),
+        (["SIM", "--from", FRIDAY], "runs from 2024-03-04 to 2024-03-05"),
+        (["SIM", "--from", FRIDAY, "--to", MONDAY], "is after"),
+    ],
+)
+def test_a_missing_history_says_what_there_is(days, arguments, message):
+    finished = jumpcal("history", *arguments)
+    assert (finished.code, finished.out) == (2, "")
+    assert message in finished.err
+
+
+def test_reading_loads_nothing_heavy(days):
+    heavy = {"prefect", "great_expectations", "numba", "pandas", "alembic"}
+    assert not heavy & modules_loaded_by("history", "SIM")
+    assert not {"prefect", "great_expectations", "numba"} & modules_loaded_by("status")
+
+
+def test_status_follows_the_latest_day_and_lists_what_went_wrong(database, days):
+    assert jumpcal("status").code == 0
+    store_day(database, bad_day(THURSDAY))
+    assert jumpcal("status").code == 1
+
+    store_day(database, simulated_day(FRIDAY))
+    store_day(database, bad_day(MONDAY, "failed", "no reply"))
+    finished = jumpcal("status", "SIM", "--format", "json")
+    [health] = finished.json()
+    assert (finished.code, health["last_good_day"], health["gaps"]) == (0, str(FRIDAY), 1)
+    assert [(found["first_day"], found["problem"]) for found in health["problems"]] == [
+        (str(MONDAY), "re-run failed, stored day kept"),
+        (str(WEDNESDAY), "gap"),
+        (str(THURSDAY), "rejected"),
+    ]
+
+
+def test_status_fails_for_a_scheduled_symbol_that_is_late_or_an_unknown_one(days, monkeypatch):
+    unknown = jumpcal("status", "SPX")
+    assert (unknown.code, "Stored symbols: SIM" in unknown.err) == (1, True)
+    monkeypatch.setenv("JUMPCAL_SYMBOLS", "SIM")
+    late = jumpcal("status", "--format", "csv")
+    assert (late.code, late.csv()[0]["state"]) == (1, "late")
+
+
+def test_sql_reads_and_does_not_write(days):
+    count = "select count(*) from bates_history"
+    refused = jumpcal("sql", "with gone as (delete from jumpcal_result returning 1) table gone")
+    assert (refused.code, "only reads" in refused.err) == (2, True)
+    assert jumpcal("sql", "-", "--format", "json", stdin=count).json() == [{"count": 2}]
+
+
+def test_json_keeps_columns_of_one_name_and_has_no_nan(database):
+    query = "select max(1), max(2), array['nan'::float8] as list"
+    assert jumpcal("sql", query, "--format", "json").json() == [
+        {"max": 1, "max_2": 2, "list": [None]}
+    ]
+
+
+def test_text_from_files_stays_text(database):
+    store_day(database, bad_day(reason="=1+1", source="\x1b[2Jchain.csv"))
+    query = "select reason, source, -1.5 as number from day_status"
+    [row] = jumpcal("sql", query, "--format", "csv").csv()
+    assert (row["reason"], row["number"]) == ("'=1+1", "-1.5")
+    assert "\x1b" not in jumpcal("sql", query).out
+
+
+def test_a_refused_login_shows_no_password(postgres, monkeypatch):
+    monkeypatch.setenv("JUMPCAL_DATABASE_URL", postgres.url(password="not-the-one"))
+    finished = jumpcal("status")
+    assert (finished.code, "Check the user and password" in finished.err) == (2, True)
+    assert "not-the-one" not in finished.err

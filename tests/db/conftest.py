@@ -1,0 +1,32 @@
+import shutil
+
+import pytest
+
+from jumpcal.db import migrate
+from jumpcal.db.connection import disconnect
+
+LATER_REVISION = """
+from alembic import op
+
+revision, down_revision = "9000", {previous!r}
+
+def upgrade():
+    op.alter_column("jumpcal_curve", "tau", new_column_name="renamed")
+
+def downgrade():
+    op.alter_column("jumpcal_curve", "renamed", new_column_name="tau")
+"""
+
+
+@pytest.fixture
+def later_release(tmp_path, monkeypatch):
+    """A function that adds a migration, which renames a column, to those that jumpcal knows."""
+
+    def install():
+        scripts = shutil.copytree(migrate.SCRIPTS, tmp_path / "100% migrations")
+        source = LATER_REVISION.format(previous=migrate.revisions()[-1])
+        (scripts / "versions" / "r9000_later.py").write_text(source)
+        monkeypatch.setattr(migrate, "SCRIPTS", scripts)
+        disconnect()
+
+    return install

@@ -1,0 +1,106 @@
+"""Backups round-trip everything, and a restore changes all or nothing."""
+
+import json
+import zipfile
+from datetime import timedelta
+
+import pytest
+
+from jumpcal.config.errors import InputError, JumpcalError
+from jumpcal.db import backup as backups
+from jumpcal.db.backup import backup, restore
+from jumpcal.db.connection import connect
+from jumpcal.db.schema import metadata
+from jumpcal.db.write import store_day
+from support.postgres import query
+from support.records import DAY, bad_day, simulated_day
+
+
+def contents(engine):
+    return {
+        name: sorted(query(engine, f"select t::text from {name} t")) for name in metadata.tables
+    }
+
+
+@pytest.fixture
+def saved(database, tmp_path):
+    for day in (simulated_day(), simulated_day(seed=2), bad_day(), bad_day(DAY + timedelta(1))):
+        store_day(database, day)
+    assert backup(database, tmp_path / "history.zip") == 2
+    return tmp_path / "history.zip"
+
+
+def rewrite(path, member, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    members[member] = change(members[member])
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
+def test_everything_arrives_in_another_schema_of_another_role(
+    database, saved, postgres, blank_database, monkeypatch
+):
+    login = postgres.create_role()
+    postgres.execute(f"grant create on schema public to {login['user']}", dbname=blank_database)
+    monkeypatch.setenv("JUMPCAL_DATABASE_URL", postgres.url(dbname=blank_database, **login))
+    assert restore(connect(), saved) == 2
+    assert contents(connect()) == contents(database)
+    assert all(contents(database).values())
+    assert store_day(connect(), simulated_day(DAY + timedelta(2)))
+
+
+def test_data_is_replaced_only_on_request(database, saved):
+    before = contents(database)
+    store_day(database, simulated_day(symbol="SIM2"))
+    with pytest.raises(JumpcalError, match=r"already holds 3 days.*--replace"):
+        restore(database, saved)
+    assert restore(database, saved, replace=True) == 2
+    assert contents(database) == before
+
+
+def test_a_day_stored_during_a_backup_is_wholly_absent(database, saved, monkeypatch):
+    before, save_table = contents(database), backups._save_table
+
+    def store_meanwhile(connection, archive, name, columns):
+        store_day(database, simulated_day(symbol=name))
+        return save_table(connection, archive, name, columns)
+
+    monkeypatch.setattr(backups, "_save_table", store_meanwhile)
+    backup(database, saved, overwrite=True)
+    restore(database, saved, replace=True)
+    assert contents(database) == before
+
+
+def test_a_later_release_restores_it(saved, later_release):
+    later_release()
+    assert restore(connect(), saved, replace=True) == 2
+    assert query(connect(), "select renamed from jumpcal_curve") == [(1.5,), (1.5,)]
+
+
+def test_a_later_releases_backup_is_refused(database, saved):
+    rewrite(saved, "manifest.json", lambda text: json.dumps(json.loads(text) | {"revision": "9"}))
+    with pytest.raises(InputError, match="made by a newer jumpcal"):
+        restore(database, saved, replace=True)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_bytes(path.read_bytes()[:-100]),
+        lambda path: path.write_bytes(
+            path.read_bytes()[:200] + b"\0" * 9 + path.read_bytes()[209:]
+        ),
+        lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:-40]),
+        lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:19]),
+        lambda path: rewrite(path, "manifest.json", lambda text: text.replace(b"jumpcal_c", b"c")),
+    ],
+    ids=["cut short", "flipped bytes", "broken row", "missing rows", "foreign table"],
+)
+def test_a_damaged_file_changes_nothing(database, saved, damage):
+    before = contents(database)
+    damage(saved)
+    with pytest.raises(InputError, match="damaged"):
+        restore(database, saved, replace=True)
+    assert contents(database) == before
