@@ -91,6 +91,8 @@ def _anchor(
             record, warm_start_date=start.trade_date, next_day_iv_rmse=unchanged.iv_rmse
         )
     model, at_bound = fit.model, fit.at_bound
+    bounds = {name: spec.bounds for name, spec in model.parameters().items()}
+    bounds |= fitter.options.bounds
     has_risk = isinstance(model, FourierModel) and not model.is_per_expiry
     return fit, replace(
         record,
@@ -101,7 +103,7 @@ def _anchor(
         price_rmse=fit.price_rmse,
         within_spread=fit.within_spread,
         parameters=tuple(
-            ParameterRecord(name, value, fit.std_errors[name], at_bound[name])
+            ParameterRecord(name, value, fit.std_errors[name], at_bound[name], *bounds[name])
             for name, value in model.values.items()
         ),
         risk=RiskRecord(**asdict(risk(model))) if has_risk else None,
