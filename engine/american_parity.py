@@ -1,0 +1,43 @@
+"""Parity for American options: forwards and rates once early exercise is taken out.
+
+The premium of early exercise depends on the forward and the rate, which parity gives only when the
+premium is gone. So both are iterated. Strikes under the forward tell the rate: their puts are out
+of the money and carry little premium, so each round cuts the error to about a third.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .american import exercise_premium
+from .parity import Estimate, Pairs, implied_forward, implied_rate, near_the_money
+
+_FORWARD_PAIRS = 7
+_RATE_PAIRS = 12
+_RATE_STRADDLES = 2.0
+
+
+def european_pairs(pairs: Pairs, spot: float, forward: float, rate: float) -> Pairs:
+    """The pairs less their premiums, without those that are worth no more than exercise."""
+    payout = rate - math.log(forward / spot) / pairs.years
+    prices, is_call = np.array([pairs.call, pairs.put]), [[True], [False]]
+    call, put = prices - exercise_premium(
+        prices, spot, pairs.strike, pairs.years, is_call, rate, payout
+    )
+    return replace(pairs, call=call, put=put).take(np.flatnonzero(np.isfinite(call + put)))
+
+
+def next_forward(pairs: Pairs, spot: float, forward: float, rate: float) -> Estimate:
+    """A better forward, from the strikes around the spot, where neither side is deep."""
+    nearest = np.argsort(np.abs(pairs.strike - spot), kind="stable")[:_FORWARD_PAIRS]
+    european = european_pairs(pairs.take(np.sort(nearest)), spot, forward, rate)
+    return implied_forward(european, math.exp(-rate * pairs.years))
+
+
+def next_rate(pairs: Pairs, spot: float, forward: float, rate: float) -> Estimate:
+    """A better rate, from an even sample of the strikes under the forward."""
+    near = near_the_money(pairs, math.exp(-rate * pairs.years), _RATE_STRADDLES)
+    count = max(int(np.searchsorted(near.strike, min(spot, forward))), min(near.strike.size, 3))
+    rows = np.unique(np.linspace(0, count - 1, _RATE_PAIRS).round().astype(np.int64))
+    return implied_rate(european_pairs(near.take(rows), spot, forward, rate))

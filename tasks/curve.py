@@ -1,0 +1,144 @@
+"""The day's rate curve, and each expiry's discount factor and forward."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..config.instruments import Instrument
+from ..config.profile import Profile
+from ..db.records import ForwardRecord
+from ..engine.american_parity import next_rate
+from ..engine.parity import UNKNOWN, implied_rate
+from ..feeds.yields import Yields
+from . import rate_curve
+from .expiries import Expiry, split
+from .forwards import choose, imply
+from .market import Market
+from .rate_curve import RateCurve
+
+_RATE_ROUNDS = 10
+_SETTLED_RATE = 1e-4
+_STALE_SPOT = 0.01
+
+_CURVE_NOTES = {
+    "implied": "No rates were given; they are implied from put-call parity.",
+    "assumed_zero": "No rates were given and the chain implies none; they are taken as zero. "
+    "Give them with --rates.",
+}
+_METHOD_NOTES = {
+    "column": "from the file's forward column",
+    "interpolated": "interpolated between other expiries",
+    "extrapolated": "extrapolated from other expiries",
+    "spot": "from the spot, the rate and a dividend yield of {dividends:.2%}",
+    "intrinsic": "from the prices of options deep in the money",
+    "none": "unknown, for want of a call and a put at one strike",
+}
+
+
+def add_forwards(
+    market: Market, yields: Yields | None, profile: Profile, instrument: Instrument
+) -> Market:
+    """Give every quote its forward and discount factor, and say what was assumed."""
+    if market.rejection:
+        return market
+    expiries = split(market)
+    years = np.array([expiry.years for expiry in expiries])
+    curve = _curve(market, expiries, years, yields, profile.curve)
+    rates = curve.zero.rate(years)
+    price_rates = np.zeros(years.size) if market.chain.is_undiscounted else rates
+    discounts = np.exp(-price_rates * years)
+
+    implied = imply(expiries, price_rates, market.spot)
+    implied_spot = np.nan if instrument.is_volatility else implied.spot
+    spot = market.spot if market.spot > 0 else implied_spot
+    forwards, methods = choose(
+        expiries, implied, rates, discounts, spot, profile, instrument.is_volatility
+    )
+    # Early exercise is valued on the spot that the forwards grew from.
+    exercise_spot = spot if "spot" in methods or np.isnan(implied_spot) else implied_spot
+    exercise_spots = np.where(exercise_spot > 0, exercise_spot, forwards * discounts)
+
+    days = (expiry.quotes["expiry"][0].astype("datetime64[D]").item() for expiry in expiries)
+    records = map(
+        ForwardRecord, days, years.tolist(), forwards.tolist(), discounts.tolist(), methods
+    )
+    notes = (
+        *_price_notes(market, curve, profile),
+        *_spot_notes(market.spot, implied_spot),
+        *_forward_notes(methods, profile),
+    )
+    sizes = [expiry.quotes["line"].size for expiry in expiries]
+    market = market.noting(*notes).with_columns(
+        forward=np.repeat(forwards, sizes),
+        discount=np.repeat(discounts, sizes),
+        spot=np.repeat(exercise_spots, sizes),
+    )
+    return replace(market, spot=spot, curve=curve.record, forwards=tuple(records))
+
+
+def _curve(
+    market: Market, expiries: list[Expiry], years: np.ndarray, yields: Yields | None, shape: str
+) -> RateCurve:
+    """From the rates given, else the file's, else those that parity implies, else zero."""
+    day = market.chain.trade_date
+    curve = rate_curve.from_yields(yields, shape) if yields else None
+    if not curve:
+        stated = np.array([expiry.stated("rate") for expiry in expiries])
+        curve = rate_curve.from_column(years, stated, shape, day)
+    if not curve and not market.chain.is_undiscounted:
+        curve = _implied_curve(market, expiries, years, shape)
+    return curve or rate_curve.zero_curve(day)
+
+
+def _implied_curve(
+    market: Market, expiries: list[Expiry], years: np.ndarray, shape: str
+) -> RateCurve | None:
+    day = market.chain.trade_date
+    if not any(expiry.is_american for expiry in expiries):
+        estimates = [implied_rate(expiry.pairs) for expiry in expiries]
+        return rate_curve.from_parity(years, estimates, shape, day)
+
+    curve, implied, rates = None, None, np.zeros(years.size)
+    for _ in range(_RATE_ROUNDS):
+        implied = imply(expiries, rates, market.spot, implied)
+        estimates = [
+            next_rate(expiry.pairs, implied.spot, forward, rate) if is_firm else UNKNOWN
+            for expiry, forward, rate, is_firm in zip(
+                expiries, implied.forwards, rates, implied.is_firm, strict=True
+            )
+        ]
+        if not (curve := rate_curve.from_parity(years, estimates, shape, day)):
+            break
+        before, rates = rates, curve.zero.rate(years)
+        if np.abs(rates - before).max() < _SETTLED_RATE:
+            break
+    return curve
+
+
+def _price_notes(market: Market, curve: RateCurve, profile: Profile) -> Iterator[str]:
+    if market.chain.is_undiscounted:
+        yield "Prices are forward values, so they are not discounted."
+    elif note := _CURVE_NOTES.get(curve.record.source):
+        yield note
+    if market.quotes["is_american"].any():
+        yield "American prices are made European, with dividends as a continuous yield."
+    if market.basis != "vols" and np.ptp(sides := market.quotes["is_call"]) == 0:
+        side = "calls" if sides[0] else "puts"
+        hint = f"; to fit those in the money too, --set side={side}" * (profile.side == "otm")
+        yield f"The chain has {side} only{hint}."
+
+
+def _spot_notes(stated: float, implied: float) -> Iterator[str]:
+    if np.isnan(stated) and implied > 0:
+        yield f"The file has no spot; the forwards imply {implied:.6g}."
+    elif abs(stated / implied - 1) > _STALE_SPOT:
+        yield f"The file's spot, {stated:.6g}, may be stale: the forwards imply {implied:.6g}."
+
+
+def _forward_notes(methods: list[str], profile: Profile) -> Iterator[str]:
+    for method, count in Counter(methods).items():
+        if words := _METHOD_NOTES.get(method):
+            words = words.format(dividends=profile.dividend_yield)
+            yield f"The forward of {count} of {len(methods)} expiries is {words}."

@@ -1,0 +1,130 @@
+"""Each expiry's forward, by the best method that the chain allows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..config.profile import Profile
+from ..engine import parity
+from ..engine.american_parity import next_forward
+from .expiries import Expiry
+
+_FIRM_PAIRS = 3  # with fewer, one wrong quote decides the forward
+_ROUNDS = 8
+_SETTLED = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Implied:
+    """What parity gives. A forward is NaN where an expiry has no strike with both sides."""
+
+    forwards: np.ndarray
+    is_firm: np.ndarray
+    spot: float
+
+
+def imply(
+    expiries: list[Expiry], rates: np.ndarray, spot: float, start: Implied | None = None
+) -> Implied:
+    """The forwards by parity, and the spot that they point to.
+
+    American forwards are iterated, from `start` if given. The file's `spot` may be stale, so it
+    serves for that only where a single expiry cannot tell the carry.
+    """
+    years = np.array([expiry.years for expiry in expiries])
+    is_firm = np.array([expiry.pairs.strike.size >= _FIRM_PAIRS for expiry in expiries])
+    forwards = start.forwards.copy() if start else _european_forwards(expiries, rates)
+    is_firm &= forwards > 0
+    used = is_firm if is_firm.any() else forwards > 0
+    if not used.any():
+        return Implied(forwards, is_firm, math.nan)
+
+    def level() -> float:
+        if used.sum() == 1 and spot > 0:
+            return spot
+        return parity.implied_spot(years[used], forwards[used], rates[used][0])
+
+    moving = [i for i, expiry in enumerate(expiries) if expiry.is_american and forwards[i] > 0]
+    for _ in range(_ROUNDS):
+        before, today = forwards.copy(), level()
+        for i in moving:
+            better = next_forward(expiries[i].pairs, today, forwards[i], rates[i]).value
+            forwards[i] = better if better > 0 else forwards[i]
+        moving = [i for i in moving if abs(forwards[i] / before[i] - 1) > _SETTLED]
+    return Implied(forwards, is_firm, level())
+
+
+def _european_forwards(expiries: list[Expiry], rates: np.ndarray) -> np.ndarray:
+    discounts = (math.exp(-rate * e.years) for e, rate in zip(expiries, rates, strict=True))
+    estimates = map(parity.implied_forward, (expiry.pairs for expiry in expiries), discounts)
+    return np.array([estimate.value for estimate in estimates])
+
+
+def choose(
+    expiries: list[Expiry],
+    implied: Implied,
+    rates: np.ndarray,
+    discounts: np.ndarray,
+    spot: float,
+    profile: Profile,
+    is_volatility: bool,
+) -> tuple[np.ndarray, list[str]]:
+    """Each forward with its method: the first that gives one, or NaN and `none`.
+
+    A volatility index cannot be held, so neither carry nor other expiries tell its futures.
+    """
+    years = np.array([expiry.years for expiry in expiries])
+    carried = spot * np.exp((rates - profile.dividend_yield) * years)
+    column = np.array([expiry.stated("forward") for expiry in expiries])
+    forwards, methods = np.full(years.size, np.nan), np.full(years.size, "none", object)
+
+    def offer(method: str, values: np.ndarray) -> None:
+        is_taken = np.isnan(forwards) & (values > 0)
+        forwards[is_taken], methods[is_taken] = values[is_taken], method
+
+    if profile.forwards == "spot":
+        offer("spot", carried)
+    offer("parity", np.where(implied.is_firm, implied.forwards, np.nan))
+    offer("column", column)
+    if not is_volatility:
+        offer("interpolated", _between(years, forwards))
+    offer("parity", implied.forwards)
+    if not is_volatility:
+        offer("extrapolated", _beyond(years, forwards, rates - profile.dividend_yield))
+        offer("spot", carried)
+    if np.isnan(forwards).any():
+        offer("intrinsic", np.array(list(map(_from_one_side, expiries, discounts))))
+    if not is_volatility:
+        offer("interpolated", _between(years, forwards))
+        offer("extrapolated", _beyond(years, forwards, rates - profile.dividend_yield))
+    return forwards, methods.tolist()
+
+
+def _between(years: np.ndarray, forwards: np.ndarray) -> np.ndarray:
+    """Log-linear between the known forwards."""
+    if not (known := forwards > 0).any():
+        return forwards
+    return np.exp(np.interp(years, years[known], np.log(forwards[known]), np.nan, np.nan))
+
+
+def _beyond(years: np.ndarray, forwards: np.ndarray, carry: np.ndarray) -> np.ndarray:
+    """From the nearest known forward, at the known ones' mean carry if they span enough time."""
+    if not (known := np.flatnonzero(forwards > 0)).size:
+        return forwards
+    first, last = known[0], known[-1]
+    nearest = np.where(years < years[first], first, last)
+    gap, span = years - years[nearest], years[last] - years[first]
+    if span > 0:
+        own = math.log(forwards[last] / forwards[first]) / span
+        carry = np.where(np.abs(gap) <= 2 * span, own, carry)
+    return forwards[nearest] * np.exp(carry * gap)
+
+
+def _from_one_side(expiry: Expiry, discount: float) -> float:
+    quotes = expiry.quotes
+    is_call = bool(np.mean(quotes["is_call"] == 1) >= 0.5)
+    rows = (quotes["is_call"] == is_call) & expiry.has_prices
+    return parity.one_sided_forward(
+        quotes["strike"][rows], quotes["value"][rows], is_call, discount
+    )

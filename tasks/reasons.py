@@ -1,0 +1,29 @@
+"""Why a row is not fitted."""
+
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    """In the order of checking; a row gets the first that applies. See docs/validation.md."""
+
+    UNREADABLE = "unreadable"
+    EXPIRED = "expired"
+    BAD_STRIKE = "bad_strike"
+    ADJUSTED = "adjusted_contract"
+    NO_BID = "no_bid"
+    NO_ASK = "no_ask"
+    NO_PRICE = "no_price"
+    CROSSED = "crossed"
+    DUPLICATE = "duplicate"
+    MATURITY = "maturity_out_of_range"
+    NO_FORWARD = "no_forward"
+    IN_THE_MONEY = "in_the_money"
+    OTHER_SIDE = "other_side"
+    MONEYNESS = "moneyness_out_of_range"
+    LOW_VOLUME = "low_volume"
+    NO_IMPLIED_VOL = "no_implied_vol"
+    LOW_DELTA = "low_delta"
+    STRAY = "stray"
+    ARBITRAGE = "arbitrage"
+    DAY_REJECTED = "day_rejected"
+    DAY_SKIPPED = "day_skipped"
