@@ -19,6 +19,7 @@ Rates = Annotated[
 Models = Annotated[str | None, typer.Option(metavar="A,B", help="Default: bates,merton,heston.")]
 Force = Annotated[bool, typer.Option("--force", help="Recompute days that are already stored.")]
 _SOURCE = "A file, folder or glob; cboe, yahoo, deribit or montreal; or stored, to replay."
+Source = Annotated[str | None, typer.Option(help=f"{_SOURCE} Default: the symbol's live source.")]
 
 
 def run(
@@ -26,9 +27,7 @@ def run(
     day: Annotated[
         date | None, date_option("--date", "The session. Default: the last finished one.")
     ] = None,
-    source: Annotated[
-        str | None, typer.Option(help=f"{_SOURCE} Default: the symbol's live source.")
-    ] = None,
+    source: Source = None,
     rates: Rates = None,
     models: Models = None,
     profile: ProfileOption = None,

@@ -7,17 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING
-from urllib.parse import urlsplit
 
-import httpx
-
-from ..config.errors import JumpcalError
 from ..config.home import home
 from ..flows.progress import reporting_to
 from .output import printable
-from .prefect_home import ADDRESS_FILE, claimed_folder, mark_ready
+from .prefect_home import check_reachable, claimed_folder, mark_ready, served_address
 from .progress import progress_bar
-from .reaper import start_reaper
+from .reaper import reaper
 
 if TYPE_CHECKING:
     from ..tasks.summary import Summary
@@ -40,8 +36,7 @@ def flow_session() -> Iterator[None]:
         with progress_bar() as bar:
             bar.status("Starting Postgres and Prefect")
             connect()
-            if reaper := start_reaper():
-                stack.enter_context(reaper)
+            stack.enter_context(reaper())
             start_server = _choose_server(stack)
             with ThreadPoolExecutor(1) as background:
                 server = background.submit(start_server)
@@ -68,31 +63,20 @@ def run_flow(flow: Callable[[], "Summary"]) -> int:
     return summary.exit_code
 
 
-def is_up(api_url: str) -> bool:
-    """Whether anything answers at a Prefect address. Its own client deals with logins."""
-    try:
-        httpx.get(f"{api_url.rstrip('/')}/health", timeout=10, trust_env=False)
-    except (httpx.ConnectError, httpx.InvalidURL, httpx.UnsupportedProtocol):
-        return False
-    except httpx.HTTPError:
-        pass
-    return True
-
-
 def _choose_server(stack: ExitStack) -> Callable[[], None]:
     """The user's server, else that of `jumpcal serve`, else a temporary one, yet to be started."""
-    served = home() / "prefect" / ADDRESS_FILE
-    if not os.environ.get("PREFECT_API_URL") and served.exists() and is_up(served.read_text()):
-        os.environ["PREFECT_API_URL"] = served.read_text()
+    if not os.environ.get("PREFECT_API_URL") and (address := served_address()):
+        os.environ["PREFECT_API_URL"] = address
     folder = None
-    if not os.environ.get("PREFECT_API_URL") and os.environ["PREFECT_HOME"] == str(served.parent):
+    is_ours = os.environ["PREFECT_HOME"] == str(home() / "prefect")
+    if is_ours and not os.environ.get("PREFECT_API_URL"):
         folder = stack.enter_context(claimed_folder())
         os.environ["PREFECT_HOME"] = str(folder)
 
     from prefect.settings import get_current_settings
 
     if url := get_current_settings().api.url:
-        _check_reachable(url)
+        check_reachable(url)
         return lambda: None
 
     def start() -> None:
@@ -106,17 +90,6 @@ def _choose_server(stack: ExitStack) -> Callable[[], None]:
     stack.callback(server.stop)
     stack.callback(_flush)
     return start
-
-
-def _check_reachable(url: str) -> None:
-    from prefect.client.orchestration import get_client
-
-    with get_client(sync_client=True) as client:
-        if fault := client.api_healthcheck():
-            raise JumpcalError(
-                f"The Prefect server at {urlsplit(url).hostname} does not answer "
-                f"({type(fault).__name__}). Start it, or unset PREFECT_API_URL to use a temporary one."
-            )
 
 
 def _flush() -> None:

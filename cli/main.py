@@ -10,7 +10,7 @@ import sys
 import typer
 
 from ..config.errors import JumpcalError
-from . import calibrate, database, inspect, read
+from . import calibrate, database, demo, inspect, price, read, serve, simulate, study
 
 app = typer.Typer(
     help="Calibrate jump models to option chains every day, and keep the history in Postgres.",
@@ -18,12 +18,17 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(demo.demo)
 app.command()(calibrate.run)
 app.command()(calibrate.backfill)
 app.command()(inspect.inspect)
 app.command()(read.history)
 app.command()(read.status)
 app.command()(read.sql)
+app.command()(price.price)
+app.command()(study.study)
+app.command()(simulate.simulate)
+app.command()(serve.serve)
 app.add_typer(database.app, name="db")
 
 

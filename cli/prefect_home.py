@@ -1,13 +1,16 @@
-"""Prefect's folder inside the home. Its SQLite database suits one server at a time."""
+"""Prefect's folder inside the home, and who serves it. Its SQLite suits one server at a time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from urllib.parse import urlsplit
 
+import httpx
 from filelock import FileLock, Timeout
 
-from ..config.home import state_folder
+from ..config.errors import JumpcalError
+from ..config.home import home, state_folder
 
 ADDRESS_FILE = "api-url"
 """Names the server that `jumpcal serve` is running, while the main folder is locked."""
@@ -42,3 +45,32 @@ def claimed_folder(main_only: bool = False) -> Iterator[Path]:
 def mark_ready(folder: Path) -> None:
     """Record that a server has come up in `folder`."""
     (folder / "ready").touch()
+
+
+def served_address() -> str | None:
+    """The API of the server that `jumpcal serve` is running, if it is."""
+    try:
+        url = (home() / "prefect" / ADDRESS_FILE).read_text()
+    except OSError:
+        return None
+    return url if is_up(url) else None
+
+
+def is_up(url: str) -> bool:
+    """Whether a local server answers."""
+    try:
+        return httpx.get(f"{url}/health", timeout=10, trust_env=False).is_success
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return False
+
+
+def check_reachable(url: str) -> None:
+    """Refuse a user's server that does not answer. Prefect's own client deals with logins."""
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        if fault := client.api_healthcheck():
+            raise JumpcalError(
+                f"The Prefect server at {urlsplit(url).hostname} does not answer "
+                f"({type(fault).__name__}). Start it, or unset PREFECT_API_URL to use a local one."
+            )

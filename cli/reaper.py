@@ -10,7 +10,7 @@ import select
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 import psutil
 
@@ -18,24 +18,25 @@ _LOOK_EVERY = 0.5
 _PATIENCE = 5
 
 
-def start_reaper() -> "subprocess.Popen[bytes] | None":
-    """Keep the result for as long as the process lives."""
+def reaper() -> AbstractContextManager[object]:
+    """Watch over the Python processes that this one starts while the context lasts."""
     if os.name != "posix":
-        return None
+        return nullcontext()
+    older = [str(child.pid) for child in psutil.Process().children()]
     return subprocess.Popen(
-        [sys.executable, "-P", __file__, str(os.getpid())],
+        [sys.executable, "-P", __file__, str(os.getpid()), *older],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
 
 
-def _watch(command: psutil.Process) -> None:
+def _watch(command: psutil.Process, spared: set[int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     python, helpers = psutil.Process().exe(), set[psutil.Process]()
     while not select.select([sys.stdin], [], [], _LOOK_EVERY)[0]:
         with suppress(psutil.Error):
-            children = (child for child in command.children() if child.pid != os.getpid())
+            children = (child for child in command.children() if child.pid not in spared)
             helpers |= {child for child in children if child.exe() == python}
         helpers = {helper for helper in helpers if helper.is_running()}
     for end in (psutil.Process.terminate, psutil.Process.kill):
@@ -46,4 +47,4 @@ def _watch(command: psutil.Process) -> None:
 
 
 if __name__ == "__main__":
-    _watch(psutil.Process(int(sys.argv[1])))
+    _watch(psutil.Process(int(sys.argv[1])), {os.getpid(), *map(int, sys.argv[2:])})

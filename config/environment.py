@@ -13,7 +13,7 @@ _NO_TELEMETRY = {
 
 
 def prepare_environment() -> None:
-    """Switch telemetry off and keep Prefect's state in the home, unless the user chose otherwise."""
+    """Switch telemetry off and keep Prefect's state in the home, unless told otherwise."""
     defaults = _NO_TELEMETRY | {"PREFECT_HOME": str(home() / "prefect")}
     for name, value in defaults.items():
         os.environ.setdefault(name, value)

@@ -72,7 +72,7 @@ def load_settings(profile: str | None = None, assignments: Iterable[str] = ()) -
 
 
 def profile_warning(name: str) -> str | None:
-    """Any name may label a history, so a near miss of a defined profile is no error, but is said."""
+    """Any name may label a history, so a near miss of a defined profile only draws a warning."""
     path = settings_file()
     known = [
         "default",
@@ -108,14 +108,15 @@ def _read_toml(path: Path) -> Table:
     try:
         raw = path.read_bytes()
         is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
-        return tomllib.loads("\n".join(text.splitlines()))
+        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+        table = tomllib.loads("\n".join(text.splitlines()))
     except OSError as error:
         raise JumpcalError(f"Cannot read the settings file {path}: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise JumpcalError(f"{path} is not Unicode text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise JumpcalError(f"{path} is not valid TOML: {error}.") from None
+    if "\N{REPLACEMENT CHARACTER}" in str(table):  # in a comment it does no harm
+        raise JumpcalError(f"{path} is not Unicode text. Save it as UTF-8.")
+    return table
 
 
 def _environment() -> Table:

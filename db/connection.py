@@ -29,6 +29,11 @@ _SESSION = """
     SET default_transaction_isolation = 'read committed'
 """
 
+_OTHER_CLIENTS = """
+    SELECT count(*) FROM pg_stat_activity
+    WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()
+"""
+
 _engines: dict[str, Engine] = {}
 
 
@@ -81,6 +86,21 @@ def embedded_server() -> "EmbeddedServer":
     from .embedded import EmbeddedServer
 
     return EmbeddedServer(home() / "postgres")
+
+
+@contextmanager
+def stopping_if_idle() -> Iterator[None]:
+    """Afterwards, stop the embedded server, unless it ran before or somebody else is using it."""
+    is_ours = not external_url() and not embedded_server().is_running()
+    try:
+        yield
+    finally:
+        if is_ours and embedded_server().is_running():
+            with transaction(connect()) as connection:
+                is_used = connection.exec_driver_sql(_OTHER_CLIENTS).scalar_one()
+            disconnect()
+            if not is_used:
+                embedded_server().stop()
 
 
 @atexit.register

@@ -63,6 +63,13 @@ class EmbeddedServer:
                 "sslmode": "disable",
             }
 
+    def is_running(self) -> bool:
+        """Whether it is up, or on its way up."""
+        if not self._cluster.exists():
+            return False
+        with self._control() as running:
+            return bool(self._wait_until_settled(running))
+
     def stop(self) -> bool:
         """Shut it down, rolling back open transactions. Returns whether it was running."""
         if not self._cluster.exists():

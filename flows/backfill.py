@@ -6,7 +6,7 @@ from prefect import flow
 
 from ..config.crises import window
 from ..config.settings import load_settings
-from ..tasks.sessions import Request
+from ..tasks.request import Request
 from ..tasks.summary import Summary
 from .symbols import run_symbols
 

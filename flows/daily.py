@@ -7,7 +7,7 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 
 from ..config.settings import load_settings
-from ..tasks.sessions import Request
+from ..tasks.request import Request
 from ..tasks.summary import Summary
 from .symbols import run_symbols
 

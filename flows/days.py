@@ -11,7 +11,8 @@ from ..tasks.day import Batch, Day
 from ..tasks.history import History
 from ..tasks.outcome import Outcome, unchanged_outcome
 from ..tasks.prepare import curve, search, validate
-from ..tasks.sessions import Pulled, Request, outdated, pull
+from ..tasks.request import Request
+from ..tasks.sessions import Pulled, outdated, pull
 from ..tasks.step import step
 from ..tasks.store import store
 from ..tasks.summary import Summary

@@ -8,7 +8,7 @@ from ..config.errors import DatabaseError, JumpcalError
 from ..config.instruments import canonical_symbol
 from ..tasks.announce import alert, publish
 from ..tasks.models import check_models
-from ..tasks.sessions import Request
+from ..tasks.request import Request
 from ..tasks.summary import IncompleteRun, Summary
 from .days import update_history
 from .workers import Workers

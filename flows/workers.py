@@ -78,7 +78,7 @@ def _split(days: list[Day], parts: int) -> list[list[Day]]:
 
 def _dask(stack: ExitStack, address: str) -> tuple[TaskRunner[Any], int]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise JumpcalError(
             "--scheduler needs Dask. Install jumpcal with its extra, as `jumpcal[dask]`."

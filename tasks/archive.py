@@ -10,9 +10,9 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pandas.core.util.hashing import hash_pandas_object
 
 from ..config.instruments import Instrument
 from ..config.profile import Profile
@@ -53,7 +53,7 @@ def input_hash(chain: Chain, yields: Yields | None) -> str:
     """A digest of the quotes and rates, whatever the file's name, spelling or order of rows."""
     facts = {name: value for name, value in _facts(chain).items() if name not in _NOT_CONTENT}
     quotes = chain.quotes.drop(columns="line", errors="ignore")
-    rows = pd.util.hash_pandas_object(quotes, index=False).to_numpy() if quotes.size else []
+    rows = hash_pandas_object(quotes, index=False).to_numpy() if quotes.size else []
     return digest(facts, yields and asdict(yields), hashlib.sha256(np.sort(rows).data).hexdigest())
 
 

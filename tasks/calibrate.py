@@ -77,8 +77,8 @@ def _record(day: Day, history: History) -> DayRecord:
 def _verdict(day: Day) -> tuple[DayStatus, str | None]:
     if day.failure:
         return "failed", day.failure
-    if day.is_holiday:
-        return "skipped", f"holiday: {day.chain.calendar} has no session on this day"
+    if day.skip:
+        return "skipped", day.skip
     if day.market and day.market.rejection:
         return "rejected", day.market.rejection
     if all(fit.status == "failed" for fit in day.fits):

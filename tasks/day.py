@@ -29,7 +29,8 @@ class Day:
     is_forced: bool = False
     previous: Chain | None = None
     """The chain of the session before, to tell a repeat."""
-    is_holiday: bool = False
+    skip: str | None = None
+    """Why the day is not calibrated, though nothing went wrong in this run."""
     market: Market | None = None
     found: "tuple[Found, ...]" = ()
     fits: tuple[FitRecord, ...] = ()
@@ -42,14 +43,12 @@ class Day:
     @property
     def usable_market(self) -> Market | None:
         """The market, if the day has passed every step so far."""
-        is_usable = not (
-            self.is_holiday or self.failure or not self.market or self.market.rejection
-        )
-        return self.market if is_usable else None
+        is_stopped = self.skip or self.failure or (self.market and self.market.rejection)
+        return None if is_stopped else self.market
 
 
 class Batch:
-    """Days in order. Prefect would search every element of a list for futures; this it passes on."""
+    """Days in order. Prefect passes this on as it is; a list it would search for futures."""
 
     def __init__(self, days: Iterator[Day] | list[Day]) -> None:
         self._days = list(days)

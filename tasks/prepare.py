@@ -16,7 +16,7 @@ def validate(days: Batch) -> Batch:
     """Set aside the rows that are no quotes, and the days that are no market."""
 
     def work(day: Day) -> Day:
-        if day.is_holiday:
+        if day.skip:
             return replace(day, market=skipped(day.chain), previous=None)
         return replace(day, market=screen(day.chain, day.previous, day.profile), previous=None)
 

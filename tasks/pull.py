@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import pandas as pd
-from prefect.states import State
+from prefect.client.schemas.objects import State
 
 from ..config.calendars import is_session
 from ..config.errors import InputError, SourceError
@@ -21,6 +21,7 @@ from ..feeds.yields import Yields
 from . import archive
 from .day import Day
 from .history import History
+from .request import Request
 from .step import step
 
 _STORED_CURVE_AGE = timedelta(days=10)
@@ -42,18 +43,11 @@ def retrying(task: Any, settings: Settings) -> Callable[..., Any]:
 
 
 @step
-def pull_chains(
-    stack: ExitStack,
-    source: str,
-    symbol: str,
-    settings: Settings,
-    start: date | None,
-    end: date | None,
-    day: date | None,
-) -> Source:
+def pull_chains(stack: ExitStack, request: Request) -> Source:
     """Open the source. It stays open until `stack` is closed."""
+    name, symbol, settings = request.source_name, request.symbol, request.settings
     return stack.enter_context(
-        open_source(source, symbol, settings, start=start, end=end, date=day)
+        open_source(name, symbol, settings, start=request.start, end=request.end, date=request.day)
     )
 
 
@@ -66,7 +60,8 @@ def pull_rates(source: str, settings: Settings, start: date, end: date) -> Rates
 class RateSupply:
     """Each day's rates, or what must do in their place."""
 
-    def __init__(self, source: str | None, settings: Settings, days: list[date], history: History):
+    def __init__(self, request: Request, days: list[date], history: History) -> None:
+        source, settings = request.rates_name, request.settings
         self._source, self._history = source, history
         self._rates: Rates | None = None
         self._outage: str | None = None
@@ -113,6 +108,7 @@ def kept_input(history: History, day: date) -> Input:
 def new_day(pulled: Input, profile: Profile, instrument: Instrument, force: bool = False) -> Day:
     """A day ready for the first step."""
     chain, yields = pulled
+    holiday = f"holiday: {chain.calendar} has no session on this day"
     return Day(
         chain=chain,
         yields=yields,
@@ -121,15 +117,18 @@ def new_day(pulled: Input, profile: Profile, instrument: Instrument, force: bool
         input_hash=archive.input_hash(chain, yields),
         settings_hash=archive.settings_hash(profile, instrument),
         is_forced=force,
-        is_holiday=not is_session(chain.calendar, chain.trade_date),
+        skip=None if is_session(chain.calendar, chain.trade_date) else holiday,
     )
 
 
-def missing_day(symbol: str, day: date, reason: str, settings: Settings) -> Day:
-    """A session for which there is no chain."""
-    instrument = settings.instrument(symbol)
-    chain = Chain(symbol, day, pd.DataFrame(), "", fault=reason, calendar=instrument.calendar)
-    return replace(new_day((chain, None), settings.method(), instrument), failure=reason)
+def absent_day(
+    request: Request, day: date, *, failure: str | None = None, skip: str | None = None
+) -> Day:
+    """A session for which there is no chain: this run's `failure`, or a gap to `skip`."""
+    calendar = request.instrument.calendar
+    chain = Chain(request.symbol, day, pd.DataFrame(), "", fault=failure or skip, calendar=calendar)
+    absent = new_day((chain, None), request.settings.method(), request.instrument)
+    return replace(absent, failure=failure, skip=skip)
 
 
 def with_previous(days: Iterator[Day], history: History) -> Iterator[Day]:
@@ -140,10 +139,8 @@ def with_previous(days: Iterator[Day], history: History) -> Iterator[Day]:
         if stored and (last is None or stored > last.trade_date) and (kept := history.kept(stored)):
             last = kept[0]
         yield replace(day, previous=last)
-        quotes = day.chain.quotes
-        if not (day.is_holiday or quotes.empty) and (quotes[["ask", "vol", "ask_vol"]] > 0).any(
-            axis=None
-        ):
+        prices = day.chain.quotes.filter(["ask", "last", "vol", "ask_vol"]).to_numpy()
+        if not day.skip and (prices > 0).any():
             last = day.chain
 
 

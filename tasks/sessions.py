@@ -1,45 +1,33 @@
 """Which days a run is for, and where they come from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from heapq import merge
 
-from ..config.calendars import is_session, last_finished_session, sessions
-from ..config.errors import InputError, JumpcalError, SourceError
-from ..config.settings import Settings
+from ..config.calendars import session_close, sessions
+from ..config.errors import InputError, SourceError
+from ..config.schedule import due_session
 from ..feeds.live import SOURCES
 from ..feeds.source import Source
 from .day import Day
 from .history import History
-from .pull import RateSupply, kept_input, missing_day, new_day, pull_chains, retrying, with_previous
+from .pull import (
+    Input,
+    RateSupply,
+    absent_day,
+    kept_input,
+    new_day,
+    pull_chains,
+    retrying,
+    with_previous,
+)
+from .request import KEPT, Request
 from .step import logger
-
-KEPT = "stored"
-"""The source that replays the kept input."""
-IMPLIED = "implied"
-"""The rate source that is none."""
 
 _DAY = timedelta(days=1)
 _LONGEST_CATCH_UP = timedelta(days=31)  # a longer silence was no accident
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked for one symbol."""
-
-    settings: Settings
-    symbol: str = ""
-    source: str | None = None
-    rates: str | None = None
-    start: date | None = None
-    end: date | None = None
-    day: date | None = None
-    force: bool = False
-    moment: datetime | None = None
-    """When a daily run was due. Unless it names a `day`, it is for the last session by then."""
-    is_scheduled: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,24 +39,29 @@ class Pulled:
     unreadable: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """The days to take from an open source, and the sessions for which there is no chain."""
+
+    source: Source | None = None
+    dates: list[date] = field(default_factory=list)
+    absent: list[Day] = field(default_factory=list)
+
+
 def pull(request: Request, history: History, stack: ExitStack) -> Pulled:
     """The days that `request` asks for, and the sessions that are missing among them."""
-    name = _source_name(request)
-    if name == KEPT:
+    if request.source_name == KEPT:
         return _replayed(request, history)
     if request.moment and not request.day:
-        source, dates, missing = _since_last_run(name, request, request.moment, history, stack)
+        plan = _since_last_run(request, request.moment, history, stack)
     else:
-        source, dates, missing = _as_asked(name, request, stack)
+        plan = _as_asked(request, stack)
 
-    settings, instrument = request.settings, request.settings.instrument(request.symbol)
-    rates = RateSupply(_rates_name(name, request), settings, dates, history)
-    inputs = (rates.paired(source.chain(day)) for day in dates) if source else ()
-    days = (new_day(pulled, settings.method(), instrument, request.force) for pulled in inputs)
-    gaps = (missing_day(request.symbol, day, why, settings) for day, why in sorted(missing.items()))
+    source, rates = plan.source, RateSupply(request, plan.dates, history)
+    inputs = (rates.paired(source.chain(day)) for day in plan.dates) if source else ()
     return Pulled(
-        merge(with_previous(days, history), gaps, key=lambda day: day.trade_date),
-        len(dates) + len(missing),
+        merge(_days(inputs, request, history), plan.absent, key=lambda day: day.trade_date),
+        len(plan.dates) + len(plan.absent),
         tuple(source.unreadable) if source else (),
     )
 
@@ -89,59 +82,58 @@ def outdated(history: History) -> Pulled:
     return Pulled(days(), len(dates))
 
 
-_Plan = tuple[Source | None, list[date], dict[date, str]]
-"""The open source, the days to take from it, and why each missing session is missing."""
-
-
-def _as_asked(name: str, request: Request, stack: ExitStack) -> _Plan:
+def _as_asked(request: Request, stack: ExitStack) -> _Plan:
     try:
-        source = _open(name, request, stack, request.start, request.end, request.day)
+        source = _open(request, stack)
     except SourceError as error:
         if not request.day:
             raise
-        return None, [], {request.day: str(error)}
+        return _Plan(absent=[absent_day(request, request.day, failure=str(error))])
     if not source.days:
         span = f"from {request.start or 'its start'} to {request.end or 'its end'}"
-        raise InputError(f"{name} has no day of {request.symbol} {span}. Check --from and --to.")
-    return source, source.days, {}
+        raise InputError(
+            f"{request.source_name} has no day of {request.symbol} {span}. Check --from and --to."
+        )
+    return _Plan(source, source.days)
 
 
 def _since_last_run(
-    name: str, request: Request, moment: datetime, history: History, stack: ExitStack
+    request: Request, moment: datetime, history: History, stack: ExitStack
 ) -> _Plan:
-    """The last finished session, and those missed since the last good day."""
-    calendar = request.settings.instrument(request.symbol).calendar
-    session = last_finished_session(calendar, moment)
+    """The session that is due, and those missed since the last good day."""
+    calendar, name = request.instrument.calendar, request.source_name
+    session = due_session(calendar, moment)
     last = history.last_stored(session + _DAY)
-    if last == session and request.is_scheduled and not is_session(calendar, moment.date()):
-        return None, [], {}
-    is_recent = last is not None and session - last <= _LONGEST_CATCH_UP
-    owed = (
-        sessions(calendar, min(last + _DAY, session), session) if last and is_recent else [session]
-    )
+    is_old = moment - session_close(calendar, session) > _DAY
+    if request.is_scheduled and last == session and is_old:  # today is a holiday
+        return _Plan()
+    since = last if last and session - last <= _LONGEST_CATCH_UP else session
+    first = min(since + _DAY, session)
 
     live = SOURCES.get(name.lower())
+    if not live and not request.is_scheduled:  # files run by hand are taken for what they hold
+        source = _open(request, stack)
+        dates = [day for day in source.days if day <= session] or source.days
+        return _Plan(source, [day for day in dates if last and day > last] or dates[-1:])
+    if live and not live.has_history:
+        narrowed = replace(request, day=session if request.is_scheduled else None)
+    else:
+        narrowed = replace(request, start=first, end=session)
     try:
-        if live and not live.has_history:
-            source = _open(
-                name, request, stack, None, None, session if request.is_scheduled else None
-            )
-            dates = source.days
-        elif live or request.is_scheduled:
-            source = _open(name, request, stack, owed[0], session, None)
-            dates = source.days
-        else:  # files run by hand are taken for what they hold, however old
-            source = _open(name, request, stack, None, None, None)
-            newest = history.last_stored(date.max) or date.max
-            return source, [day for day in source.days if day > newest] or source.days[-1:], {}
+        source = _open(narrowed, stack)
     except (SourceError, InputError) as error:
         if isinstance(error, InputError) and not request.is_scheduled:
             raise
-        source, dates, cause = None, [], str(error)
-    else:
-        cause = f"missed: {name} has no chain for this session"
-    gaps = [day for day in owed if day not in dates and day not in history.entries]
-    return source, dates, dict.fromkeys(gaps + ([] if dates else [session]), cause)
+        return _Plan(absent=[absent_day(request, session, failure=str(error))])
+
+    dates, nothing = source.days, f"{name} has no chain for this session"
+    is_owed = session not in dates and (request.is_scheduled or not dates)
+    earlier = sessions(calendar, since + _DAY, (session if is_owed else dates[-1]) - _DAY)
+    missed = (day for day in earlier if day not in dates and day not in history.entries)
+    absent = [absent_day(request, day, skip=f"missed: {nothing}") for day in missed]
+    if is_owed:
+        absent.append(absent_day(request, session, failure=nothing))
+    return _Plan(source, dates, absent)
 
 
 def _replayed(request: Request, history: History) -> Pulled:
@@ -149,51 +141,25 @@ def _replayed(request: Request, history: History) -> Pulled:
     dates = [
         day
         for day, entry in history.entries.items()
-        if first <= day <= last and entry.status != "failed"
+        if first <= day <= last and entry.status in ("stored", "rejected")
     ]
     if not dates:
         raise InputError(
             f"No such day of {request.symbol} is stored in profile {history.profile!r}. "
             "`jumpcal status` shows what is."
         )
-    settings, instrument = request.settings, request.settings.instrument(request.symbol)
     inputs = (kept_input(history, day) for day in dates)
     if request.rates:
-        rates = RateSupply(_rates_name(KEPT, request), settings, dates, history)
+        rates = RateSupply(request, dates, history)
         inputs = (rates.paired(chain) for chain, _ in inputs)
-    days = (new_day(pulled, settings.method(), instrument, request.force) for pulled in inputs)
-    return Pulled(with_previous(days, history), len(dates))
+    return Pulled(_days(inputs, request, history), len(dates))
 
 
-def _open(
-    name: str,
-    request: Request,
-    stack: ExitStack,
-    start: date | None,
-    end: date | None,
-    day: date | None,
-) -> Source:
-    opener = retrying(pull_chains, request.settings)
-    return opener(stack, name, request.symbol, request.settings, start, end, day)
+def _days(inputs: Iterable[Input], request: Request, history: History) -> Iterator[Day]:
+    profile = request.settings.method()
+    days = (new_day(pulled, profile, request.instrument, request.force) for pulled in inputs)
+    return with_previous(days, history)
 
 
-def _source_name(request: Request) -> str:
-    instrument = request.settings.instrument(request.symbol)
-    if name := request.source or instrument.source:
-        return name
-    if instrument.calendar == "XNYS":
-        return "cboe"
-    raise JumpcalError(
-        f"{request.symbol} has no live source. Give --source FILE, or set "
-        f"instruments.{request.symbol}.source."
-    )
-
-
-def _rates_name(source: str, request: Request) -> str | None:
-    """A run on files stays off the network unless it is told otherwise."""
-    if request.rates:
-        return None if request.rates == IMPLIED else request.rates
-    instrument = request.settings.instrument(request.symbol)
-    if source.lower() not in SOURCES and request.source:
-        return None
-    return instrument.rates or ("treasury" if source.lower() == "cboe" else None)
+def _open(request: Request, stack: ExitStack) -> Source:
+    return retrying(pull_chains, request.settings)(stack, request)

@@ -39,7 +39,7 @@ class Summary:
             days = [outcome for outcome in self.outcomes if outcome.symbol == symbol]
             lines.append(self._headline(symbol, days))
             lines += [f"  {line}" for line in (*_exceptions(days), *_fits(days), *_notes(days))]
-        return lines
+        return lines if lines or self.errors else ["No session is due."]
 
     def _headline(self, symbol: str, days: list[Outcome]) -> str:
         counts = Counter(

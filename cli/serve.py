@@ -1,0 +1,110 @@
+"""`serve`: start what is missing, and calibrate every evening until stopped."""
+
+import os
+import signal
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..config.errors import JumpcalError
+from .calibrate import Models, Rates, Source, checked_overrides
+from .options import ProfileOption, SetOption
+
+if TYPE_CHECKING:
+    from ..config.settings import Settings
+
+_RUNS_AT_ONCE = 4
+
+
+def serve(
+    symbols: Annotated[
+        list[str] | None, typer.Argument(help="The underlyings. Default: the symbols setting.")
+    ] = None,
+    source: Source = None,
+    rates: Rates = None,
+    models: Models = None,
+    profile: ProfileOption = None,
+    assignments: SetOption = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="Of Prefect's interface. Default: 4200, if free."),
+    ] = None,
+    now: Annotated[bool, typer.Option("--now", help="Also run each symbol at once.")] = False,
+) -> None:
+    """Calibrate each symbol after its exchange's close, every day, until stopped."""
+    from ..config.instruments import canonical_symbol
+    from ..config.settings import load_settings
+    from ..tasks.request import Request
+
+    overrides = checked_overrides(profile, models, assignments)
+    settings = load_settings(profile, overrides)
+    names = list(dict.fromkeys(map(canonical_symbol, symbols or settings.symbols)))
+    if not names:
+        raise JumpcalError(
+            'Name the symbols, as in `jumpcal serve SPX`, or set symbols = ["SPX"] in jumpcal.toml.'
+        )
+    sources = {name: Request(settings, name, source).source_name for name in names}
+    shared = {"rates": _absolute(rates), "profile": profile, "overrides": overrides}
+    parameters = {name: shared | {"source": source and _absolute(sources[name])} for name in names}
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        _start_services(stack, port)
+        _run(parameters, settings, now)
+    print("Stopped.")
+
+
+def _absolute(source: str | None) -> str | None:
+    """A path made absolute, since a deployed run may start in any folder. A name stays as it is."""
+    if source and (Path(source).exists() or not source.isalpha()):
+        return str(Path(source).expanduser().absolute())
+    return source
+
+
+def _start_services(stack: ExitStack, port: int | None) -> None:
+    from ..config.home import home
+    from ..config.settings import settings_file
+    from ..db.connection import connect, stopping_if_idle
+    from .prefect_home import check_reachable, served_address
+    from .prefect_server import local_server
+    from .reaper import reaper
+
+    if address := served_address():
+        raise JumpcalError(
+            f"`jumpcal serve` already runs for this home, at {address}. Stop that one first."
+        )
+    os.environ["JUMPCAL_HOME"] = str(home())
+    if path := settings_file():
+        os.environ["JUMPCAL_CONFIG"] = str(path)
+
+    typer.echo("Starting Postgres and Prefect", err=True)
+    stack.enter_context(stopping_if_idle())
+    connect()
+    stack.enter_context(reaper())
+    if url := os.environ.get("PREFECT_API_URL"):
+        check_reachable(url)
+    else:
+        url = os.environ["PREFECT_API_URL"] = stack.enter_context(local_server(port))
+        print(f"Prefect's interface: {url.removesuffix('/api')}")
+
+
+def _run(parameters: dict[str, dict[str, Any]], settings: "Settings", now: bool) -> None:
+    import asyncio
+
+    from prefect.deployments import run_deployment
+    from prefect.runner import Runner
+
+    from ..flows.schedule import evening_deployment
+
+    runner = Runner("jumpcal", limit=_RUNS_AT_ONCE)
+    for symbol, own in parameters.items():
+        deployment = evening_deployment(symbol, settings, own)
+        deployment_id: Any = runner.add_deployment(deployment)
+        schedule: Any = (deployment.schedules or [])[0].schedule
+        print(f"{symbol} is scheduled: cron {schedule.cron}, {schedule.timezone} time.")
+        if now:
+            run_deployment(deployment_id, timeout=0)  # pyright: ignore[reportUnusedCoroutine]
+    print("Waiting for the close. Ctrl-C stops.", flush=True)
+    asyncio.run(runner.start())
