@@ -25,12 +25,14 @@ class Instrument(Section):
     """The name that files give it, if not the symbol."""
     source: str | None = None
     rates: str | None = None
+    is_index: bool = False
+    """Live sources mark an index's name, as in ^SPX."""
     is_volatility: bool = False
 
 
 _OPEN = time(9, 30)
-_US_INDEX = Instrument(exercise="european", source="cboe", rates="treasury")
-_US_SHARE = _US_INDEX.model_copy(update={"exercise": "american"})
+_US_INDEX = Instrument(exercise="european", source="cboe", rates="treasury", is_index=True)
+_US_SHARE = Instrument(exercise="american", source="cboe", rates="treasury")
 
 CANADA = Instrument(
     exercise="american", calendar="XTSE", currency="CAD", source="montreal", rates="boc"
@@ -60,6 +62,7 @@ KNOWN: dict[str, Instrument] = {
     "DJX": _morning_index("DJXW"),
     "XSP": _US_INDEX,
     "XEO": _US_INDEX,
+    "OEX": _US_INDEX.model_copy(update={"exercise": "american"}),
     "VIX": _US_INDEX.model_copy(update={"settlement": _OPEN, "is_volatility": True}),
     "SPY": _US_SHARE,
     "QQQ": _US_SHARE,

@@ -17,22 +17,32 @@ class Endpoints(Section):
     """The base address of each live source."""
 
     cboe: str = "https://cdn.cboe.com"
+    yahoo: str = "https://query2.finance.yahoo.com"
     deribit: str = "https://www.deribit.com"
     montreal: str = "https://www.m-x.ca"
     treasury: str = "https://home.treasury.gov"
     fred: str = "https://fred.stlouisfed.org"
     boc: str = "https://www.bankofcanada.ca"
 
+    @field_validator("*")
+    @classmethod
+    def _web_address(cls, url: str) -> str:
+        if not url.startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")
+        return url.rstrip("/")
+
 
 class Limits(Section):
     """Sizes past which input is refused. Each is far above real use."""
 
-    rows_per_day: int = Field(1_000_000, gt=0)
-    line_length: int = Field(1_000_000, gt=0)
-    unpacked_gb: float = Field(200, gt=0)
-    packing_ratio: float = Field(200, gt=0)
-    document_mb: float = Field(200, gt=0)
+    rows_per_day: int = Field(default=1_000_000, gt=0)
+    line_length: int = Field(default=1_000_000, gt=0)
+    unpacked_gb: float = Field(default=200, gt=0)
+    packing_ratio: float = Field(default=200, gt=0)
+    document_mb: float = Field(default=200, gt=0)
     """For what is read whole: a workbook, a JSON object, a live source's reply."""
+    replies_mb: float = Field(default=500, ge=0)
+    """The room for live sources' replies in the home. The oldest make way."""
 
 
 class Reading(Section):
@@ -48,14 +58,14 @@ class Reading(Section):
     rate_unit: Unit | None = None
     rate_convention: Literal["par", "discount", "simple", "zero"] | None = None
     moneyness: Literal["spot", "forward"] = "spot"
-    strike_scale: float | None = Field(None, gt=0)
-    spot: float | None = Field(None, gt=0)
+    strike_scale: float | None = Field(default=None, gt=0)
+    spot: float | None = Field(default=None, gt=0)
     expiry: date | None = None
     option_type: Literal["call", "put"] | None = None
-    call_put: CommaList[str] | None = Field(None, min_length=2, max_length=2)
+    call_put: CommaList[str] | None = Field(default=None, min_length=2, max_length=2)
 
     endpoints: Endpoints = Endpoints()
-    timeout: float = Field(60, gt=0)
+    timeout: float = Field(default=60, gt=0)
     limits: Limits = Limits()
 
     @field_validator("encoding")

@@ -1,6 +1,7 @@
 """Rate files: wide, with a column for each tenor, or long, with a row for each."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -14,6 +15,7 @@ from .cells.numbers import Numbers, read_numbers
 from .cells.tenors import tenor_years
 from .cells.text import convert, distinct, simplify
 from .cells.units import as_decimal, names_percent, rate_unit
+from .quotes.columns import is_header as is_quote_header
 from .rate_columns import Series, series_of
 from .tables.files import File
 from .tables.reader import read_tables
@@ -58,9 +60,21 @@ def read_rate_file(file: File, settings: Reading, start: date, end: date) -> Ite
                 yield Quote(days[row].item(), rank, quote, series.source)
 
 
+def is_rate_file(file: File, settings: Reading) -> bool:
+    """Whether the file's first header is one of rates, and not also one of quotes."""
+
+    def is_either(titles: Sequence[str]) -> bool:
+        return is_quote_header(titles, settings) or _is_header(titles)
+
+    with suppress(InputError), closing(read_tables(file, is_either, settings)) as tables:
+        header = next(tables).header
+        return _is_header(header) and not is_quote_header(header, settings)
+    return False
+
+
 def _is_header(titles: Sequence[str]) -> bool:
     is_long = _find(titles, _TERMS) is not None and _find(titles, _RATES) is not None
-    tenors = sum(bool(series_of(title)) for title in titles)
+    tenors = len({found[1].years for found in map(series_of, titles) if found})
     is_dated = _find(titles, _DATES) is not None
     return is_long or (tenors > 0 and is_dated) or tenors > max(len(titles) / 2, 1)
 

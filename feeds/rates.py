@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from ..config.errors import InputError
+from ..config.errors import InputError, SourceError
 from ..config.settings import Settings
-from .rate_files import Quote, read_rate_file
+from .live import RATE_SOURCES, SOURCES
+from .live.pull import pull_rates
+from .rate_files import Quote, is_rate_file, read_rate_file
 from .tables.files import File, find_files
+from .tables.table import CutOff
 from .yields import Yields
 
 _OLDEST = timedelta(days=7)
@@ -19,6 +22,11 @@ class Rates:
         self._by_day: dict[date | None, list[Quote]] = {}
         for quote in quotes:
             self._by_day.setdefault(quote.day, []).append(quote)
+
+    @property
+    def days(self) -> list[date]:
+        """The days that have quotes of their own."""
+        return sorted(filter(None, self._by_day))
 
     def on(self, day: date) -> Yields | None:
         """Each tenor's latest quote of the week up to `day`. A curve with no date suits any day.
@@ -43,7 +51,22 @@ class Rates:
 def open_rates(source: str, settings: Settings, start: date, end: date) -> Rates:
     """The rates that the days from `start` to `end` need."""
     first = max(start, date.min + _OLDEST) - _OLDEST
-    return _read(find_files(source), settings, first, end)
+    name = source.lower()
+    if name not in RATE_SOURCES:
+        return _read(find_files(source), settings, first, end)
+    try:
+        files = pull_rates(name, RATE_SOURCES[name], first, end, settings)
+        return _read(files, settings, first, end)
+    except InputError as error:
+        message = f"{name} sent no usable rates. {error}"
+        raise SourceError(message, transient=isinstance(error, CutOff)) from None
+
+
+def holds_rates(source: str, settings: Settings) -> bool:
+    """Whether `source` is one of rates and not of chains, to judge by its first file."""
+    if source.lower() in RATE_SOURCES.keys() | SOURCES.keys():
+        return source.lower() in RATE_SOURCES
+    return is_rate_file(find_files(source)[0], settings)
 
 
 def _read(files: Iterable[File], settings: Settings, start: date, end: date) -> Rates:
@@ -52,5 +75,5 @@ def _read(files: Iterable[File], settings: Settings, start: date, end: date) -> 
         try:
             quotes += read_rate_file(file, settings, start, end)
         except InputError as error:
-            raise InputError(f"{file}: {error}") from None
+            raise type(error)(f"{file}: {error}") from None
     return Rates(quotes)

@@ -11,8 +11,9 @@ from ..config.errors import InputError
 from ..config.instruments import canonical_symbol
 from ..config.settings import Settings
 from .chain import Chain
+from .live import SOURCES
+from .live.pull import pull_chains
 from .quotes.build import build_chain, join
-from .quotes.layouts import ORDINARY
 from .quotes.request import Request
 from .quotes.scan import Scan
 from .quotes.spool import Spool
@@ -70,7 +71,7 @@ class Source:
             raise InputError("\n".join(lines))
 
     def _faulty(self, day: datetime.date, source: str, fault: str | None) -> Chain:
-        facts = self._request.facts("", ORDINARY)
+        facts = self._request.instrument
         if self.scans:
             facts = self.scans[0].clock(self._request).facts
         empty = Chain(self.symbol, day, pd.DataFrame(), source, fault=fault)
@@ -100,6 +101,10 @@ def open_source(
         date,
     )
     with closing(Spool()) as spool:
-        opened = Source(survey(find_files(source), source, request, spool), request, spool)
+        if live := SOURCES.get(source.lower()):
+            found = pull_chains(source.lower(), live, request, spool)
+        else:
+            found = survey(find_files(source), source, request, spool)
+        opened = Source(found, request, spool)
         opened.require_a_readable_day()
         yield opened

@@ -46,8 +46,8 @@ _STYLES = (
     ),
     # Bloomberg: SPX US 03/20/20 C2300 Index
     _Style(
-        rf"(?P<root>[A-Z0-9/]+) (?:[A-Z]{{2}} )?(?P<expiry>\d\d?/\d\d?/\d\d) (?P<side>[CP]){_STRIKE}"
-        r"(?: INDEX| EQUITY)?",
+        rf"(?P<root>[A-Z0-9/]+) (?:[A-Z]{{2}} )?(?P<expiry>\d\d?/\d\d?/\d\d) "
+        rf"(?P<side>[CP]){_STRIKE}(?: INDEX| EQUITY)?",
         lambda text: read_day(text, "mdy"),
     ),
 )

@@ -17,7 +17,8 @@ _YEARS = range(1900, 2150)
 _MONTHS = "january february march april may june july august september october november december"
 
 _YEAR_FIRST = re.compile(
-    r"(?<!\d)(\d{4})\s*[-/._年년]\s*(\d\d?)\s*[-/._月월]\s*(\d\d?)(?!\d)|^(\d{4})(\d\d)(\d\d)(?!\d)"
+    r"(?<!\d)(\d{4})\s*[-/._年년]\s*(\d\d?)\s*[-/._月월]\s*(\d\d?)(?!\d)"
+    r"|^(\d{4})-?(\d\d)-?(\d\d)(?!\d)"
 )
 _UNORDERED = re.compile(r"(?<![\d:])(\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)(?![\d:])")
 _WORD = r"(?P<month>[^\W\d_]{3,})"
@@ -117,7 +118,8 @@ def date_order(
         return None
     orders = _possible_orders(unordered)
     agreed = {o: sum(read_day(text, o) == day for text, day in known.items()) for o in orders}
-    orders = [order for order in orders if agreed[order] == max(agreed.values())]
+    most = max(agreed.values())
+    orders = list(filter(lambda order: agreed[order] == most, orders))
     doubtful = [text for text in unordered if len({read_day(text, o) for o in orders}) > 1]
     if not doubtful:
         return orders[0]

@@ -1,18 +1,21 @@
-"""Live sources of chains, by name."""
+"""Live sources. Each only fetches: its replies are kept as files, and read like any other.
 
-from dataclasses import dataclass
+A source makes one attempt. `SourceError.transient` tells the caller whether another may succeed.
+"""
 
+from datetime import timedelta
 
-@dataclass(frozen=True)
-class LiveSource:
-    """A source without history has the latest session only."""
-
-    has_history: bool
-
+from . import exchanges, publishers, yahoo
+from .pull import ChainSource, RateSource
 
 SOURCES = {
-    "cboe": LiveSource(False),
-    "yahoo": LiveSource(False),
-    "deribit": LiveSource(False),
-    "montreal": LiveSource(True),
+    "cboe": ChainSource(exchanges.cboe, delay=timedelta(minutes=15)),
+    "yahoo": ChainSource(yahoo.yahoo, delay=timedelta(minutes=15)),
+    "deribit": ChainSource(exchanges.deribit, stands_in_for=timedelta(hours=12)),
+    "montreal": ChainSource(exchanges.montreal, has_history=True),
+}
+RATE_SOURCES: dict[str, RateSource] = {
+    "treasury": publishers.treasury,
+    "fred": publishers.fred,
+    "boc": publishers.boc,
 }

@@ -121,6 +121,8 @@ def _quoted_at(rows: Rows, seconds: np.ndarray, part: Part, clock: Clock, day: d
         moment = datetime.fromtimestamp(np.nanmax(seconds), clock.zone)
     elif rows.layout.minutes_before_close:
         moment = close - timedelta(minutes=rows.layout.minutes_before_close)
+    if moment and clock.never_closes and close <= moment < close + timedelta(days=1):
+        return moment
     if moment is None or not clock.open(day) <= moment < close - _AT_THE_CLOSE:
         return close
     rows.notes.append(f"The quotes were taken at {moment:%H:%M %Z}, before the close.")
@@ -182,13 +184,13 @@ def join(built: list[tuple[Chain, datetime]]) -> Chain:
     file = pd.Series(np.repeat(range(len(chains)), [len(chain.quotes) for chain in chains]))
     key = [quotes[name] for name in ("root", "expiry", "strike", "is_call", "problem")]
     is_kept = file == file.groupby(key, dropna=False).transform("min")
-    used = [chains[index] for index in file[is_kept].unique()]
+    used = [chains[index] for index in np.unique(file[is_kept])]
 
     notes = list(dict.fromkeys(note for chain in used for note in chain.notes))
     if len(used) > 1:
         notes.append(f"The day is joined from {len(used)} tables.")
     if not is_kept.all():
-        other = chains[file[~is_kept].iloc[0]].source
+        other = chains[np.min(file[~is_kept])].source
         notes.append(f"{(~is_kept).sum()} contracts that {other} or another repeats are read once.")
     return replace(
         used[0],

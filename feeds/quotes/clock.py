@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
 from ...config import calendars
-from ...config.instruments import Instrument
+from ...config.instruments import CRYPTO, Instrument
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,11 @@ class Clock:
     def zone(self) -> ZoneInfo:
         """The exchange's time zone."""
         return calendars.time_zone(self.facts.calendar)
+
+    @property
+    def never_closes(self) -> bool:
+        """Whether trading goes on past the end of a session."""
+        return self.facts.calendar == CRYPTO.calendar
 
     def local(self, moment: datetime) -> datetime:
         """`moment` in the exchange's zone."""

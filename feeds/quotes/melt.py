@@ -41,7 +41,7 @@ def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
         telling = [*VALUES, "contract"] if len(plan.views) > 1 else sources
         is_empty = np.all([blank[s] for f in telling if isinstance(s := sources.get(f), int)], 0)
         table = pa.table(columns | {"line": piece.lines, "malformed": malformed})
-        is_first = view is plan.views[0]
+        is_first = not tables
         tables.append(kept_rows(table, (~is_empty | (is_malformed & is_first)) & ~is_title))
     rows = pa.concat_tables(tables)
     return rows if plan.layout.has_spot_rows else kept_rows(rows, ~not_options(rows, plan))

@@ -85,19 +85,13 @@ VALUES = PRICES + VOLS
 SIDED = ("contract", *VALUES, "volume", "traded_at")
 """The fields that a row with both a call and a put has twice."""
 
-SIDE_CODES = {
-    **dict.fromkeys(
-        """c call calls ce ca calloption kauf kaufoption achat compra колл 认购 認購 看涨 买权 買權
-        コール 콜""".split(),
-        "call",
-    ),
-    **dict.fromkeys(
-        """p put puts pe pa putoption verkauf verkaufsoption vente venta venda пут 认沽 認沽 看跌
-        卖权 賣權 プット 풋""".split(),
-        "put",
-    ),
+_SIDE_WORDS = {
+    "call": """c call calls ce ca calloption kauf kaufoption achat compra колл 认购 認購 看涨 买权
+        買權 コール 콜""",
+    "put": """p put puts pe pa putoption verkauf verkaufsoption vente venta venda пут 认沽 認沽 看跌
+        卖权 賣權 プット 풋""",
 }
-SIDE_CODES = {simplify(code): side for code, side in SIDE_CODES.items()}
+SIDE_CODES = {simplify(word): side for side, words in _SIDE_WORDS.items() for word in words.split()}
 
 _SIDE_MARKS = ("calls", "call", "ce", "c", "puts", "put", "pe", "p")
 _KNOWN = {name for names in NAMES.values() for name in names}

@@ -5,7 +5,7 @@ from datetime import date
 
 from ...config.instruments import KNOWN, Instrument, underlying_of
 from ...config.settings import Settings
-from .layouts import Layout
+from .layouts import ORDINARY, Layout
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,16 @@ class Request:
         """The name that the wanted rows have in a file."""
         symbol = self.symbol or ""
         return underlying_of(self.settings.instrument(symbol).underlying or symbol)
+
+    @property
+    def instrument(self) -> Instrument:
+        """The facts of the symbol, before any file is read."""
+        return self.facts("", ORDINARY)
+
+    @property
+    def span(self) -> tuple[date, date]:
+        """The first and the last day asked for."""
+        return max(self.start, self.day or date.min), min(self.end, self.day or date.max)
 
     def wants(self, day: date) -> bool:
         """Whether `day` is among those asked for."""

@@ -21,7 +21,7 @@ class Spool:
     """
 
     def __init__(self) -> None:
-        self._folder = home() if home().is_dir() else tempfile.gettempdir()
+        self._folder = str(home()) if home().is_dir() else tempfile.gettempdir()
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=self._folder)  # noqa: SIM115
         self._lock = threading.Lock()
 

@@ -11,7 +11,6 @@ from ..tables.files import File
 from ..tables.reader import read_tables
 from .columns import is_header
 from .dating import DOWNLOAD_LAG, Part, named_day, parts_of, weekday_session
-from .layouts import ORDINARY
 from .request import Request
 from .scan import Scan, scan_table
 from .spool import Spool
@@ -93,7 +92,7 @@ class _Reader:
         """A file that is named for another underlying spoils no day of this one."""
         request, day = self._request, named_day(file.names)
         if day:
-            day = weekday_session(day, request.facts("", ORDINARY).calendar)
+            day = weekday_session(day, request.instrument.calendar)
         others = named_in(file.names, request.underlying) - {request.underlying}
         is_foreign = others and request.underlying in KNOWN
         return Part(None if is_foreign else day, str(file), fault=f"{file}: {error}")
@@ -101,10 +100,7 @@ class _Reader:
 
 def _named_for_other_days(files: Sequence[File], request: Request) -> dict[File, date]:
     """All but the two nearest, which are read to see whether names can be trusted."""
-    first, last = (
-        max(request.start, request.day or date.min),
-        min(request.end, request.day or date.max),
-    )
+    first, last = request.span
     if (first, last) == (date.min, date.max):
         return {}
     named = {file: day for file in files if (day := named_day(file.names))}

@@ -17,9 +17,10 @@ _YEAR_SECONDS = 365 * 86_400
 _LONGEST_YEARS = 100
 _LAST_SATURDAY_LISTING = date(2015, 2, 1)
 _FRIDAY = 4
-_IS_AMERICAN = dict.fromkeys(("a", "am", "amer", "american", "stock", "etf"), 1.0) | dict.fromkeys(
-    ("e", "eu", "euro", "european", "index"), 0.0
-)
+_IS_AMERICAN: dict[str, float] = {
+    **dict.fromkeys(("a", "am", "amer", "american", "stock", "etf"), 1.0),
+    **dict.fromkeys(("e", "eu", "euro", "european", "index"), 0.0),
+}
 _TRUTH = {"true": 1.0, "1": 1.0, "10": 1.0, "false": 0.0, "0": 0.0, "00": 0.0}
 _IS_MORNING = _TRUTH | {"am": 1.0, "open": 1.0, "pm": 0.0, "close": 0.0}
 

@@ -134,10 +134,9 @@ def _divide(value: Record) -> tuple[Record, Record]:
     for name, inner in value.items():
         if isinstance(inner, dict):
             plain, deeper = _divide(inner)
+            own |= {f"{name}.{key}": item for key, item in plain.items()}
             if deeper:
                 nested[name] = inner
-            else:
-                own |= {f"{name}.{key}": item for key, item in plain.items()}
         elif not isinstance(inner, list):
             own[name] = inner
         elif inner and isinstance(inner[0], dict):

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Generator
 
 from ...config.errors import InputError
 from ...config.reading import Reading
@@ -18,7 +18,9 @@ _JSON = re.compile(r"\s*(\{|\[\s*[{\]])")
 _WEB_PAGE = re.compile(r"\s*<(!doctype|html|\?xml|head|body|table)", re.IGNORECASE)
 
 
-def read_tables(file: File, is_header: HeaderTest, settings: Reading) -> Iterator[Table]:
+def read_tables(
+    file: File, is_header: HeaderTest, settings: Reading
+) -> Generator[Table, None, None]:
     """The tables of `file`. Read each one's pieces before asking for the next."""
     limits = settings.limits
     with file.open(limits) as stream:

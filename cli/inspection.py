@@ -1,0 +1,148 @@
+"""What `inspect` prints."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from ..config.errors import InputError
+from ..feeds.chain import QUOTE_COLUMNS, Chain
+from ..feeds.quotes.scan import Scan
+from ..feeds.rates import Rates
+from ..feeds.source import Source
+from .options import Format
+from .output import print_rows, printable
+
+_FIRST = ("expiry", "years", "strike", "is_call", "bid", "ask", "spot")
+_QUOTES = (*_FIRST, *(name for name in QUOTE_COLUMNS if name not in (*_FIRST, "line")))
+_DAYS = ("day", "quotes", "unreadable", "calls", "puts", "expiries", "spot", "exercise")
+_SHOWN_ROWS, _SHOWN_DAYS, _SHOWN_TITLES = 20, 40, 4
+
+
+@dataclass
+class _Findings:
+    """What is said of a source once all of its days are read."""
+
+    faults: list[str]
+    notes: Counter[str] = field(default_factory=Counter)
+    problems: list[str] = field(default_factory=list)
+    unreadable_rows: int = 0
+
+    def chains(self, source: Source) -> Iterator[Chain]:
+        for chain in map(source.chain, source.days):
+            if chain.fault:
+                self.faults.append(f"{chain.trade_date}: {chain.fault}")
+                continue
+            self.notes.update(chain.notes)
+            is_bad = chain.quotes["problem"] != ""
+            if is_bad.any():
+                self.unreadable_rows += int(is_bad.sum())
+                bad = chain.quotes.loc[is_bad, ["line", "problem"]].drop_duplicates()
+                for line, problem in bad[: _SHOWN_ROWS - len(self.problems)].to_numpy():
+                    self.problems.append(f"{chain.source}, line {line}: {problem}")
+            yield chain
+
+    def lines(self, days: int) -> Iterator[str]:
+        notes = [
+            note if count == days else f"{note} ({count} of {days} days)"
+            for note, count in self.notes.most_common(_SHOWN_ROWS)
+        ]
+        more = ["..."] * (len(self.problems) == _SHOWN_ROWS < self.unreadable_rows)
+        for heading, entries in (
+            ("Assumed", notes),
+            (f"Quotes that cannot be read ({self.unreadable_rows:,})", self.problems + more),
+            ("Not read at all", self.faults),
+        ):
+            if entries:
+                yield from ("", f"{heading}:", *(f"  {printable(entry)}" for entry in entries))
+
+
+def show_chains(source: Source, format: Format) -> bool:
+    """Print a report or every quote, and return whether each file and day could be read."""
+    findings = _Findings(list(source.unreadable))
+    chains = findings.chains(source)
+    if format is Format.TABLE:
+        _print_layouts(source)
+        _print_days(list(map(_day_row, chains)))
+    else:
+        columns = ("trade_date", *_QUOTES, "symbol", "is_undiscounted")
+        print_rows(columns, (row for chain in chains for row in _quote_rows(chain)), format)
+    for line in findings.lines(len(source.days)):
+        print(line, file=sys.stdout if format is Format.TABLE else sys.stderr)
+    return not findings.faults
+
+
+def show_rates(rates: Rates, first: date, last: date, format: Format) -> None:
+    """Print the last curve, or every rate."""
+    days = [day for day in rates.days if first <= day <= last]
+    shown = days[-1:] if format is Format.TABLE else days
+    curves = list(filter(None, map(rates.on, shown or [min(last, date.today())])))
+    if not curves:
+        raise InputError("It holds no rates for those days.")
+    if format is Format.TABLE and days:
+        print(f"Rates of {len(days):,} days from {days[0]} to {days[-1]}. The last, as decimals:\n")
+    rows = (
+        (curve.quote_date if rates.days else None, quote.years, quote.rate, quote.convention)
+        for curve in curves
+        for quote in curve.quotes
+    )
+    print_rows(("date", "years", "rate", "convention"), rows, format)
+
+
+def _print_layouts(source: Source) -> None:
+    alike: dict[tuple[Any, ...], list[Scan]] = {}
+    for scan in source.scans:
+        alike.setdefault((scan.plan.layout.name, scan.table.form, *_columns(scan)), []).append(scan)
+    print(f"Symbol:  {source.symbol}")
+    for (layout, form, *columns), scans in alike.items():
+        others = f" and {len(scans) - 1:,} more" if scans[1:] else ""
+        print(printable(f"File:    {scans[0].file}{others}"))
+        print(printable(f"Layout:  {layout} ({form})"), end="\n\n")
+        print_rows(("field", "column"), columns, Format.TABLE)
+        print()
+
+
+def _columns(scan: Scan) -> Iterator[tuple[str, str]]:
+    plan = scan.plan
+    for name in plan.fields:
+        places = dict.fromkeys(view[name] for view in plan.views if view.get(name, "") != "")
+        titles = [
+            f"{plan.titles[place]} (column {place + 1})" if isinstance(place, int) else place
+            for place in places
+        ]
+        more = f" and {len(titles) - _SHOWN_TITLES} more" if titles[_SHOWN_TITLES:] else ""
+        yield name, ", ".join(titles[:_SHOWN_TITLES]) + more
+
+
+def _print_days(rows: list[tuple[Any, ...]]) -> None:
+    count, half = len(rows), _SHOWN_DAYS // 2
+    if count > _SHOWN_DAYS:
+        rows = [*rows[:half], ("...", *[None] * (len(rows[0]) - 1)), *rows[-half:]]
+    print_rows(_DAYS, rows, Format.TABLE)
+    if count > 1:
+        print(f"{count:,} days")
+
+
+def _day_row(chain: Chain) -> tuple[Any, ...]:
+    quotes: Any = chain.quotes
+    good = quotes[quotes["problem"] == ""]
+    styles = {"American" if each else "European" for each in good["is_american"].unique()}
+    return (
+        chain.trade_date,
+        len(quotes),
+        len(quotes) - len(good),
+        int(good["is_call"].sum()),
+        int((~good["is_call"]).sum()),
+        good["expiry"].nunique(),
+        float(good["spot"].dropna().median()),
+        " and ".join(sorted(styles)),
+    )
+
+
+def _quote_rows(chain: Chain) -> Iterator[tuple[Any, ...]]:
+    quotes = chain.quotes.assign(expiry=chain.quotes["expiry"].dt.date)
+    columns = (quotes[name].to_numpy(object, na_value=None).tolist() for name in _QUOTES)
+    for row in zip(*columns, strict=True):
+        yield chain.trade_date, *row, chain.symbol, chain.is_undiscounted
