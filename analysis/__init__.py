@@ -1,1 +1,7 @@
-"""Using the stored history from Python."""
+"""Using the stored history from Python: as a DataFrame, to price options, and around an event."""
+
+from .events import Study, study
+from .histories import history
+from .pricers import Pricer, pricer
+
+__all__ = ["Pricer", "Study", "history", "pricer", "study"]

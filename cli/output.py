@@ -23,11 +23,19 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Fo
         writer.writerow(map(_csv_cell, columns))
         writer.writerows(map(_csv_cell, row) for row in rows)
     elif format is Format.JSON:
-        keys = _distinct(columns)
-        records = [dict(zip(keys, map(_json_value, row), strict=True)) for row in rows]
-        print(json.dumps(records, indent=1, ensure_ascii=False, default=str))
+        print_json(json_records(columns, rows))
     else:
         _print_table(columns, list(rows))
+
+
+def json_records(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
+    """One object for each row, with null for a missing figure."""
+    keys = _distinct(columns)
+    return [dict(zip(keys, map(_json_value, row), strict=True)) for row in rows]
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=1, ensure_ascii=False, default=str))
 
 
 def printable(text: str) -> str:

@@ -1,0 +1,71 @@
+"""A stored day's forward and discount factor at any expiry.
+
+Between stored expiries both are log-linear in time. Outside them, the discount factor keeps the
+nearest zero rate, and the forward keeps the carry from the first expiry to the last. The spot plays
+no part: in real files it is often stale, and that of a volatility index does not carry.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ..config.errors import JumpcalError
+
+_LEAST_SPAN = 14 / 365  # over less, a difference in forwards is mostly noise
+_LONGEST_YEARS = 50
+
+
+@dataclass(frozen=True)
+class Term:
+    """One settlement moment."""
+
+    expiry: date
+    years: float
+    forward: float
+    discount: float
+
+
+class Forwards:
+    """The term structure through the `stored` settlement moments of one day."""
+
+    def __init__(self, trade_date: date, stored: Iterable[Term]) -> None:
+        self.trade_date = trade_date
+        self.stored = sorted(stored, key=lambda term: term.years)
+        self._years = np.array([term.years for term in self.stored])
+        self._logs = np.log([(term.forward, term.discount) for term in self.stored]).T
+
+    def term(self, expiry: date, is_morning: bool = False) -> Term:
+        """As stored, if it is. Otherwise it settles at the same time of day as the nearest one.
+
+        Of two moments on one date, it is the later one unless `is_morning`.
+        """
+        if listed := [term for term in self.stored if term.expiry == expiry]:
+            return listed[0 if is_morning else -1]
+        nearest = min(reversed(self.stored), key=lambda term: abs(term.expiry - expiry))
+        years = nearest.years + (expiry - nearest.expiry).days / 365
+        if expiry <= self.trade_date or not 0 < years <= _LONGEST_YEARS:
+            raise JumpcalError(
+                f"The expiry {expiry} must be after the trade date, {self.trade_date}, "
+                f"by at most {_LONGEST_YEARS} years."
+            )
+        return Term(expiry, years, self.forward(years), self._discount(years))
+
+    def forward(self, years: float) -> float:
+        """At 0 years, this is the spot that the forwards imply."""
+        (log_forward, log_discount), span = self._logs, np.ptp(self._years)
+        if span >= _LEAST_SPAN:
+            carry = (log_forward[-1] - log_forward[0]) / span
+        else:
+            carry = -log_discount[-1] / self._years[-1]
+        inside = self._nearest_inside(years)
+        return math.exp(np.interp(inside, self._years, log_forward) + carry * (years - inside))
+
+    def _discount(self, years: float) -> float:
+        inside = self._nearest_inside(years)
+        return math.exp(np.interp(inside, self._years, self._logs[1]) * years / inside)
+
+    def _nearest_inside(self, years: float) -> float:
+        return min(max(years, self._years[0]), self._years[-1])

@@ -1,0 +1,67 @@
+"""One model's history as a DataFrame."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import pandas as pd
+
+from ..config.crises import window
+from ..db import read
+from ..db.frames import open_views
+from ..db.records import RiskRecord
+from ..engine import risk
+from ..engine.models import MODELS
+from .arguments import Day, locate, optional_date
+from .real_world import real_world
+
+RISK_MEASURES = [field.name for field in fields(RiskRecord)]
+
+_MONTH = pd.Timedelta(days=30, hours=1)  # the hour settles a tie in favour of the later expiry
+
+
+def history(
+    symbol: str,
+    model: str | None = None,
+    *,
+    profile: str | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+    risk_aversion: float = 0.0,
+) -> pd.DataFrame:
+    """The parameters, the fit's error, the 30-day risk measures, `spot` and `market_vix`, by day.
+
+    `model` defaults to Bates, or else the first one stored. A model that is fitted by expiry has
+    `expiry` as a second index level, and no risk measures. All is risk-neutral, unless a
+    `risk_aversion` asks for the jumps, and the measures, that such an investor expects.
+    """
+    start, end = window(None, optional_date(start), optional_date(end))
+    engine, symbol, profile = locate(symbol, profile)
+    columns, rows = read.history(engine, symbol, profile, model, start, end)
+    keys = [name for name in ("trade_date", "expiry") if name in columns]
+    fits = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(keys, "datetime64[s]"))
+    with open_views(engine, symbol, profile, start, end) as views:
+        risks = views.read("risk_history", " ".join(RISK_MEASURES), model=fits.at[0, "model"])
+        markets = views.read("day_status", "spot market_vix")
+    if not risks.empty:
+        fits = fits.merge(risks, "left", on="trade_date")
+    frame = fits.merge(markets, "left", on="trade_date").set_index(keys)
+    return _as_expected_by(risk_aversion, frame) if risk_aversion else frame
+
+
+def nearest_month(fits: pd.DataFrame) -> pd.DataFrame:
+    """Of rows with a `trade_date` and an `expiry`, each day's whose expiry is nearest 30 days."""
+    distance = (fits["expiry"] - fits["trade_date"] - _MONTH).abs()
+    return fits.loc[distance == distance.groupby(fits["trade_date"]).transform("min")]
+
+
+def _as_expected_by(risk_aversion: float, frame: pd.DataFrame) -> pd.DataFrame:
+    model_type = MODELS[frame["model"].iloc[0]]
+
+    def transformed(parameters: dict[Any, float]) -> dict[str, float]:
+        model = real_world(model_type(**parameters), risk_aversion)
+        return model.values | ({} if model.is_per_expiry else asdict(risk(model)))
+
+    stored = frame.loc[:, list(model_type.parameters())].to_dict("records")
+    changed = pd.DataFrame(list(map(transformed, stored)), frame.index)
+    # The skew is a fact of prices, whoever looks at them.
+    return frame.assign(**{name: changed[name] for name in changed if name != "atm_skew"})

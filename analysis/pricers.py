@@ -1,0 +1,167 @@
+"""Pricing European options from one stored day's parameters and forwards."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import engine
+from ..config.errors import JumpcalError
+from ..db.frames import Views, open_views
+from ..db.read import choose_model
+from ..engine.arrays import Floats
+from ..engine.model import Model
+from ..engine.models import MODELS
+from .arguments import Day, as_date, locate, optional_date
+from .forwards import Forwards, Term
+from .real_world import real_world
+
+# How far a grid of strikes reaches, in at-the-money standard deviations of the log return.
+_SMILE_REACH, _DENSITY_REACH = (-4.0, 2.5), (-8.0, 5.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Pricer:
+    """One model on one day. An `expiry` is a date, or calendar days written like `"30d"`.
+
+    Where a date has morning and evening contracts, `is_morning` chooses the earlier.
+    """
+
+    symbol: str
+    trade_date: date
+    model_name: str
+    spot: float
+    """As stored, or else as the forwards imply it."""
+    is_american: bool
+    """Whether the listed options may be exercised early. Prices are European all the same."""
+    _models: Mapping[date | None, Model] = field(repr=False)
+    _forwards: Forwards = field(repr=False)
+
+    @property
+    def expiries(self) -> list[date]:
+        """Those with a stored forward."""
+        return list(dict.fromkeys(term.expiry for term in self._forwards.stored))
+
+    def model(self, expiry: Day | None = None) -> Model:
+        """The engine's model. Only one that is fitted by expiry needs an `expiry`."""
+        wanted = None if expiry is None or None in self._models else self._date(expiry)
+        if wanted not in self._models:
+            raise JumpcalError(
+                f"{self.model_name} is fitted to one expiry at a time. Choose a model of the whole "
+                f"surface, or an expiry from {', '.join(sorted(map(str, self._models)))}."
+            )
+        return self._models[wanted]
+
+    def price(
+        self, strike: ArrayLike, expiry: Day, is_call: ArrayLike = True, *, is_morning: bool = False
+    ) -> pd.DataFrame:
+        """One row for each strike: the price, the implied vol and the Greeks."""
+        term = self._term(expiry, is_morning)
+        strikes, are_calls = map(np.ravel, np.broadcast_arrays(_checked(strike), is_call))
+        option = term.forward, strikes, term.years, are_calls, term.discount
+        greeks = engine.greeks(self.model(expiry), *option, spot=self.spot)
+        contract = {"strike": strikes, "is_call": are_calls.astype(bool)}
+        return pd.DataFrame(vars(term) | contract | vars(greeks))
+
+    def smile(self, expiry: Day, *, is_morning: bool = False) -> pd.DataFrame:
+        """`price` of the out-of-the-money options, at round strikes across the smile."""
+        term = self._term(expiry, is_morning)
+        strikes = self._grid(term, _SMILE_REACH, 20)
+        return self.price(strikes, expiry, strikes >= term.forward, is_morning=is_morning)
+
+    def density(
+        self,
+        expiry: Day,
+        strike: ArrayLike | None = None,
+        *,
+        risk_aversion: float = 0.0,
+        is_morning: bool = False,
+    ) -> pd.DataFrame:
+        """The risk-neutral density of the underlying at `strike`, or on an even grid.
+
+        A `risk_aversion` adds `real_world_density`: that of the jumps that such an investor
+        expects, with the same mean.
+        """
+        term, models = self._term(expiry, is_morning), {"density": self.model(expiry)}
+        if risk_aversion:
+            models["real_world_density"] = real_world(models["density"], risk_aversion)
+        strikes = self._grid(term, _DENSITY_REACH, 100) if strike is None else _checked(strike)
+        densities = {
+            name: np.maximum(engine.density(model, term.forward, strikes, term.years), 0.0)
+            for name, model in models.items()
+        }
+        return pd.DataFrame({"expiry": term.expiry, "strike": strikes} | densities)
+
+    def _term(self, expiry: Day, is_morning: bool) -> Term:
+        return self._forwards.term(self._date(expiry), is_morning)
+
+    def _date(self, expiry: Day) -> date:
+        if days := re.fullmatch(r"(\d{1,5})[dD]", str(expiry)):
+            return self.trade_date + timedelta(int(days[1]))
+        return as_date(expiry)
+
+    def _grid(self, term: Term, reach: tuple[float, float], least: int) -> Floats:
+        """About `least` strikes or more, on multiples of 1, 2 or 5 times a power of ten."""
+        at_the_money = engine.price(self.model(term.expiry), 1.0, 1.0, term.years)
+        width = math.sqrt(2 * math.pi) * at_the_money
+        low, high = term.forward * np.exp(np.minimum(np.multiply(reach, width), 2.0))
+        widest = (high - low) / least
+        power = math.floor(math.log10(widest))
+        step = max(size for factor in (1, 2, 5) if (size := factor * 10.0**power) <= widest)
+        return np.round(step * np.arange(math.ceil(low / step), high / step), -power)
+
+
+def pricer(
+    symbol: str,
+    trade_date: Day | None = None,
+    model: str | None = None,
+    *,
+    profile: str | None = None,
+) -> Pricer:
+    """The pricer of a stored day; by default the last, under Bates or else the first model."""
+    database, symbol, profile = locate(symbol, profile)
+    model = choose_model(database, symbol, profile, model)
+    with open_views(database, symbol, profile) as views:
+        day = _fitted_day(views, model, optional_date(trade_date))
+        names = "expiry parameter value"
+        parameters = views.read("parameter_history", names, trade_date=day, model=model)
+        stored = views.read("forward_history", "expiry years forward discount", trade_date=day)
+        [(_, spot, settings)] = views.read("day_status", "spot settings", trade_date=day).to_numpy()
+    values: dict[date | None, dict[str, Any]] = {}
+    for _, expiry, name, value in parameters.itertuples(index=False):
+        values.setdefault(None if pd.isna(expiry) else expiry.date(), {})[name] = value
+    usable = stored.dropna().query("years > 0").itertuples(index=False)
+    forwards = Forwards(day, (Term(expiry.date(), *rest) for _, expiry, *rest in usable))
+    return Pricer(
+        symbol,
+        day,
+        model,
+        spot=spot if spot > 0 else forwards.forward(0.0),
+        is_american=settings.get("instrument", {}).get("exercise") == "american",
+        _models={expiry: MODELS[model](**each) for expiry, each in values.items()},
+        _forwards=forwards,
+    )
+
+
+def _fitted_day(views: Views, model: str, wanted: date | None) -> date:
+    fits = views.read("fit_history", "", model=model, status=["converged", "not_converged"])
+    days = fits["trade_date"].dt.date.tolist()
+    if wanted is None or wanted in days:
+        return wanted or days[-1]
+    nearest = min(days, key=lambda day: abs(day - wanted))
+    raise JumpcalError(
+        f"{views.symbol} has no {model} fit on {wanted}. The nearest day with one is {nearest}."
+    )
+
+
+def _checked(strike: ArrayLike) -> Floats:
+    strikes = np.ravel(np.asarray(strike, float))
+    if not np.all((strikes > 0) & np.isfinite(strikes)):
+        raise JumpcalError("A strike must be a positive number.")
+    return strikes

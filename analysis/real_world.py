@@ -1,0 +1,21 @@
+"""From the jumps that options are priced with to those that an investor expects."""
+
+from ..config.errors import JumpcalError
+from ..engine.model import Model
+from ..engine.models.lognormal import LognormalJumps
+
+_MOST_AVERSE = 20.0
+
+
+def real_world(model: Model, risk_aversion: float) -> LognormalJumps:
+    """Esscher's transform of `model`, for a relative risk aversion."""
+    if not isinstance(model, LognormalJumps):
+        raise JumpcalError(
+            f"A risk aversion changes lognormal jumps, and {model.name} has none. "
+            "Choose --model bates or merton."
+        )
+    if not abs(risk_aversion) <= _MOST_AVERSE:
+        raise JumpcalError(
+            f"A risk aversion of {risk_aversion:g} is beyond {_MOST_AVERSE:g}. Try 2 or 3."
+        )
+    return model.real_world(risk_aversion)

@@ -1,0 +1,69 @@
+"""`price`: options, a smile or the density, from a stored day."""
+
+import sys
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..config.errors import JumpcalError
+from .options import Format, FormatOption, ProfileOption, date_option
+from .output import print_rows
+from .read import ModelOption, SymbolArgument
+
+if TYPE_CHECKING:
+    from ..analysis import Pricer
+
+
+def price(
+    symbol: SymbolArgument,
+    expiry: Annotated[
+        str, typer.Option(metavar="DATE", help="Any date, or calendar days such as 30d.")
+    ],
+    strikes: Annotated[
+        list[float] | None,
+        typer.Option("--strike", metavar="K", help="Repeatable. Default: the whole smile."),
+    ] = None,
+    put: Annotated[bool, typer.Option("--put", help="Price puts, not calls.")] = False,
+    trade_date: Annotated[
+        date | None, date_option("--date", "The day to price on. Default: the last stored.")
+    ] = None,
+    density: Annotated[
+        bool, typer.Option("--density", help="Show the underlying's density at the expiry.")
+    ] = False,
+    risk_aversion: Annotated[
+        float, typer.Option(help="With --density: add the density that such an investor expects.")
+    ] = 0.0,
+    morning: Annotated[
+        bool, typer.Option("--morning", help="Of two settlements on the expiry, take the earlier.")
+    ] = False,
+    model: ModelOption = None,
+    profile: ProfileOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Price European options, with their Greeks, from a stored day's parameters and forwards."""
+    if risk_aversion and not density:
+        raise JumpcalError("A risk aversion does not change prices. Add --density, or drop it.")
+    if put and not strikes:
+        raise JumpcalError("--put needs a --strike. Without both, the whole smile is shown.")
+    from ..analysis import pricer
+
+    day = pricer(symbol, trade_date, model, profile=profile)
+    if density:
+        frame = day.density(expiry, strikes, risk_aversion=risk_aversion, is_morning=morning)
+    elif strikes:
+        frame = day.price(strikes, expiry, not put, is_morning=morning)
+    else:
+        frame = day.smile(expiry, is_morning=morning)
+    print(_basis(day, frame.at[0, "expiry"]), file=sys.stderr)
+    print_rows(list(frame), frame.to_dict("split")["data"], format)
+
+
+def _basis(day: "Pricer", expiry: date) -> str:
+    said = f"{day.symbol} on {day.trade_date} under {day.model_name}, spot {day.spot:.6g}."
+    first, last = day.expiries[0], day.expiries[-1]
+    if not first <= expiry <= last:
+        said += f" This expiry is extrapolated: the stored ones run from {first} to {last}."
+    if day.is_american:
+        said += " The listed options are American; these are their European values."
+    return said

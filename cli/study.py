@@ -1,0 +1,107 @@
+"""`study`: a history before and after an event."""
+
+import sys
+from datetime import date
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..config.errors import JumpcalError
+from .options import Format, FormatOption, ProfileOption, date_option
+from .output import json_records, print_json, print_rows
+from .read import ModelOption, SymbolArgument
+
+if TYPE_CHECKING:
+    from ..analysis import Study
+    from ..db.read import Rows
+
+EventOption = Annotated[date | None, date_option("--event", 'The first day of "after".')]
+CrisisOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A known event with its window, such as lehman-2008."),
+]
+
+
+class Part(StrEnum):
+    CHANGES = "changes"
+    RETURNS = "returns"
+    VIX = "vix"
+
+
+_TITLES = {
+    Part.CHANGES: "Daily means, and t-tests on non-overlapping five-day means",
+    Part.RETURNS: "Daily log returns of the underlying, and tests of their normality",
+    Part.VIX: "Correlation with the VIX",
+}
+
+
+def study(
+    symbol: SymbolArgument,
+    event: EventOption = None,
+    crisis: CrisisOption = None,
+    start: Annotated[
+        date | None, date_option("--from", "The first day. Default: 80 stored days before.")
+    ] = None,
+    end: Annotated[
+        date | None, date_option("--to", "The last day. Default: 80 stored days after.")
+    ] = None,
+    vix: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Daily closes to correlate with.")
+    ] = None,
+    risk_aversion: Annotated[
+        float, typer.Option(help="Study the jumps that such an investor expects.")
+    ] = 0.0,
+    model: ModelOption = None,
+    profile: ProfileOption = None,
+    part: Annotated[
+        Part | None, typer.Option(help="Print one table only. For CSV, the default is changes.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Test which parameters and risk measures changed at an event."""
+    if part is Part.VIX and vix is None:
+        raise JumpcalError("--part vix needs a file of closes: add --vix FILE.")
+    from .. import analysis
+
+    found = analysis.study(
+        symbol,
+        event,
+        crisis=crisis,
+        model=model,
+        profile=profile,
+        start=start,
+        end=end,
+        vix=vix,
+        risk_aversion=risk_aversion,
+    )
+    print(_basis(found, risk_aversion), file=sys.stderr)
+    tables = _tables(found)
+    if part or format is Format.CSV:
+        print_rows(*tables[part or Part.CHANGES], format)
+    elif format is Format.JSON:
+        print_json(vars(found) | {name: json_records(*rows) for name, rows in tables.items()})
+    else:
+        for name, rows in tables.items():
+            print(f"\n{_TITLES[name]}:")
+            print_rows(*rows, format)
+
+
+def _tables(found: "Study") -> dict[Part, "Rows"]:
+    frames = {part: getattr(found, part) for part in Part}
+    return {
+        part: ([frame.index.name, *frame], list(frame.itertuples()))
+        for part, frame in frames.items()
+        if frame is not None
+    }
+
+
+def _basis(found: "Study", risk_aversion: float) -> str:
+    measure = f"at risk aversion {risk_aversion:g}" if risk_aversion else "risk-neutral"
+    said = (
+        f"{found.symbol} under {found.model}, {measure}: {found.days_before} days from "
+        f"{found.start}, against {found.days_after} from {found.event} to {found.end}."
+    )
+    if found.changes.loc[:, "welch_t"].isna().all():
+        said += " A t-test needs ten days on each side."
+    return said

@@ -1,0 +1,69 @@
+"""A study of a simulated crisis."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from jumpcal.analysis import events, study
+from jumpcal.config.crises import CRISES, Crisis
+from jumpcal.config.errors import JumpcalError
+from support.histories import DAYS, EVENT, crisis, store_all
+
+
+@pytest.fixture
+def days(database):
+    return store_all(database, crisis())
+
+
+def test_the_crisis_is_found_in_parameters_risk_returns_and_the_vix(days, tmp_path):
+    vix = tmp_path / "vix.csv"
+    vix.write_text("date,close\n" + "".join(f"{d.trade_date},{d.market_vix}\n" for d in days[5:]))
+    found = study("SIM", EVENT, vix=vix)
+
+    assert (found.start, found.end, found.days_before) == (DAYS[0], DAYS[-1], 20)
+    rising = found.changes.loc[["v0", "jump_rate", "crash_probability", "market_vix"]]
+    assert (rising.change > 0).all()
+    assert (rising.p_value < 0.001).all()
+    assert found.changes.loc["kappa", ["before", "after"]].tolist() == [2.5, 4.0]
+    assert found.returns.n.tolist() == [19, 20, 39]
+    assert found.returns.jarque_bera_p.lt(0.001).tolist() == [False, True, True]
+    assert found.vix.loc["total_vol"].tolist() == pytest.approx([35, 1, 1])
+
+
+def test_a_window_comes_from_the_flags_the_crisis_or_the_default(days, monkeypatch):
+    monkeypatch.setattr(events, "SIDE_DAYS", 12)
+    monkeypatch.setitem(CRISES, "drill", Crisis(DAYS[2], EVENT, DAYS[30], "Drill"))
+    for arguments, first, last in (
+        ({"event": EVENT}, 8, 31),
+        ({"event": EVENT, "start": DAYS[1]}, 1, 31),
+        ({"crisis": "drill", "end": DAYS[35]}, 2, 35),
+    ):
+        found = study("SIM", **arguments)
+        assert (found.start, found.event, found.end) == (DAYS[first], EVENT, DAYS[last])
+
+
+def test_no_return_spans_a_missing_day_or_spot(database):
+    days = crisis()[17:24]
+    store_all(database, [days[0], days[1], days[3], days[4], replace(days[5], spot=np.nan)])
+    assert study("SIM", EVENT).returns.n.tolist() == [1, 1, 2]
+
+
+def test_a_model_fitted_by_expiry_is_studied_near_thirty_days(days):
+    found = study("SIM", EVENT, model="sabr")
+    assert found.days_after == 20
+    errors = [day.fits[3].iv_rmse for day in days[20:]]
+    assert found.changes.at["iv_rmse", "after"] == pytest.approx(np.mean(errors))
+
+
+def test_mistakes_are_named(database, tmp_path):
+    store_all(database, crisis()[19:21])
+    (tmp_path / "old.csv").write_text("date,close\n1990-01-02,17\n")
+    for arguments, message in (
+        ({}, "--event YYYY-MM-DD or --crisis"),
+        ({"crisis": "lehman"}, "Did you mean 'lehman-2008'"),
+        ({"event": DAYS[0]}, f"run from {DAYS[19]} to {EVENT}"),
+        ({"event": EVENT, "vix": "old.csv"}, "no close on the days of the study"),
+    ):
+        with pytest.raises(JumpcalError, match=message):
+            study("SIM", **arguments)

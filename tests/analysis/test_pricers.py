@@ -1,0 +1,82 @@
+"""Prices from a stored day."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from jumpcal.analysis import pricer
+from jumpcal.analysis.simulation import CALM
+from jumpcal.config.errors import JumpcalError
+from support.histories import CARRY, DAYS, RATE, priced_day, store_all
+
+
+@pytest.fixture
+def day(database):
+    return store_all(database, [priced_day()])[0]
+
+
+@pytest.mark.parametrize("model", ["bates", "heston", "sabr"])
+def test_the_stored_fit_is_reproduced(day, model):
+    expiry = day.forwards[1].expiry
+    [fit] = [fit for fit in day.fits if fit.model == model and fit.expiry in (None, expiry)]
+    quotes = day.fitted.iloc[fit.rows].assign(vol=fit.model_iv, value=fit.model_price)
+    quotes = quotes[quotes.expiry == expiry]
+    found = pricer("SIM", model=model).price(quotes.strike, expiry, quotes.is_call)
+    np.testing.assert_allclose(found.price, quotes.value, rtol=1e-8)
+    np.testing.assert_allclose(found.implied_vol, quotes.vol, rtol=1e-8)
+
+
+@pytest.mark.parametrize("stored_spot", [4000.0, np.nan])
+def test_greeks_are_black_scholes_where_the_model_is(database, stored_spot):
+    flat = replace(CALM, v0=0.04, theta=0.04, xi=1e-5, rho=0.0, jump_rate=0.0)
+    store_all(database, [replace(priced_day(truth=flat), spot=stored_spot)])
+    [put] = pricer("SIM").price(3900, "146d", is_call=False).itertuples()
+
+    years, width = 0.4, 0.2 * 0.4**0.5
+    d1 = (np.log(4000 / 3900) + CARRY * years) / width + width / 2
+    held = np.exp((CARRY - RATE) * years)
+    delta, gamma = -held * norm.cdf(-d1), held * norm.pdf(d1) / (4000 * width)
+    assert (put.years, put.implied_vol, put.delta, put.min_variance_delta, put.gamma) == (
+        pytest.approx((years, 0.2, delta, delta, gamma), rel=1e-5)
+    )
+
+
+def test_a_smile_has_round_strikes_out_of_the_money(day):
+    smile = pricer("SIM").smile("45d")
+    assert len(smile) >= 20
+    assert (smile.strike % 10 == 0).all()
+    assert (smile.is_call == (smile.strike >= smile.forward)).all()
+    assert smile.implied_vol.iloc[0] > smile.implied_vol.iloc[-1] > 0
+
+
+def test_both_densities_hold_all_the_mass_around_the_forward(day):
+    strikes = np.linspace(400, 8000, 1500)
+    found = pricer("SIM").density(day.forwards[2].expiry, strikes, risk_aversion=3)
+    for density in (found.density, found.real_world_density):
+        assert np.trapezoid(density, strikes) == pytest.approx(1, abs=1e-4)
+        mean = np.trapezoid(density * strikes, strikes)
+        assert mean == pytest.approx(day.forwards[2].forward, rel=1e-4)
+    crash = found[found.strike < 3000]
+    assert crash.real_world_density.sum() < 0.8 * crash.density.sum()
+
+
+def test_the_default_day_is_the_last_on_which_the_model_has_a_fit(database, day):
+    later = priced_day(DAYS[1])
+    failed = replace(later.fits[0], status="failed", parameters=(), risk=None)
+    store_all(database, [replace(later, fits=(failed, *later.fits[1:]))])
+    assert pricer("SIM").trade_date == DAYS[0]
+    assert pricer("SIM").model() == CALM
+    assert pricer("SIM", model="heston").trade_date == DAYS[1]
+
+
+def test_mistakes_are_named(day):
+    with pytest.raises(JumpcalError, match="nearest day with one is 2024-01-02"):
+        pricer("SIM", DAYS[0] + timedelta(3))
+    with pytest.raises(JumpcalError, match="an expiry from 2024-01-12, 2024-02-02"):
+        pricer("SIM", model="sabr").smile("20d")
+    for strike in (0, -1, np.nan, np.inf):
+        with pytest.raises(JumpcalError, match="positive number"):
+            pricer("SIM").price(strike, "30d")

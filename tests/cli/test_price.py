@@ -1,0 +1,47 @@
+"""`price`."""
+
+import pytest
+
+from support.commands import jumpcal, modules_loaded_by
+from support.histories import DAYS, priced_day, store_all
+
+
+@pytest.fixture
+def day(database):
+    return store_all(database, [priced_day()])[0]
+
+
+def test_calls_and_puts_obey_parity_at_an_unlisted_expiry(day):
+    option = "price", "SIM", "--date", DAYS[0], "--strike", 3900, "--expiry", "2024-06-21"
+    [call], [put] = (jumpcal(*option, *side, "--format", "json").json() for side in ([], ["--put"]))
+    assert (call["is_call"], put["is_call"], put["expiry"]) == (True, False, "2024-06-21")
+    parity = call["discount"] * (call["forward"] - 3900)
+    assert call["price"] - put["price"] == pytest.approx(parity)
+    assert 0 < call["min_variance_delta"] < call["delta"] < 1
+
+
+def test_a_smile_and_a_density_need_no_strike(day):
+    smile = jumpcal("price", "SIM", "--expiry", "900d", "--format", "csv")
+    assert {row["is_call"] for row in smile.csv()} == {"true", "false"}
+    assert "extrapolated" in smile.err
+    density = jumpcal("price", "SIM", "--expiry", "30d", "--density", "--risk-aversion", 2)
+    assert density.out.split()[:4] == ["expiry", "strike", "density", "real_world_density"]
+    assert "extrapolated" not in density.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--expiry", "soon"], "is no date"),
+        (["--expiry", "30d", "--put"], "needs a --strike"),
+        (["--expiry", "30d", "--risk-aversion", 2], "Add --density"),
+    ],
+)
+def test_a_mistake_is_a_message(day, flags, message):
+    finished = jumpcal("price", "SIM", *flags)
+    assert (finished.code, message in finished.err) == (2, True)
+
+
+def test_pricing_loads_no_pipeline(day):
+    loaded = modules_loaded_by("price", "SIM", "--expiry", "30d")
+    assert not {"prefect", "great_expectations"} & loaded

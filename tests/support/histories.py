@@ -1,0 +1,107 @@
+"""Simulated histories whose quotes, fits and risk measures agree, priced by the engine."""
+
+from dataclasses import asdict, replace
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from jumpcal.analysis.simulation import CALM, CRISIS
+from jumpcal.config.calendars import sessions
+from jumpcal.db.records import FitRecord, ForwardRecord, ParameterRecord, RiskRecord
+from jumpcal.db.write import store_day
+from jumpcal.engine import Heston, Sabr, implied_vol, price, risk
+from jumpcal.engine.black import black_price
+from support.records import simulated_day
+
+DAYS = sessions("XNYS", date(2024, 1, 2), date(2024, 2, 28))
+EVENT = DAYS[20]
+RATE, CARRY = 0.04, 0.025
+
+
+def store_all(engine, records):
+    for record in records:
+        store_day(engine, record)
+    return records
+
+
+@cache
+def crisis():
+    """Twenty calm days, then twenty of crisis."""
+    rng = np.random.default_rng(0)
+    returns = rng.normal(0, 0.01, len(DAYS)) - 0.11 * (np.array(DAYS) == EVENT)
+    records = []
+    for day, spot in zip(DAYS, 4000 * np.exp(np.cumsum(returns)), strict=True):
+        regime = CALM if day < EVENT else CRISIS
+        moved = {name: regime.values[name] * rng.lognormal(0, 0.1) for name in ("v0", "jump_rate")}
+        records.append(priced_day(day, replace(regime, **moved), spot))
+    return records
+
+
+def priced_day(day=DAYS[0], truth=CALM, spot=4000.0, *, tenors=(10, 31, 91, 365), strikes=9):
+    """A day whose market is `truth`, beside Heston without its jumps and a SABR for each expiry."""
+    forwards = tuple(_forward(day, tenor, spot) for tenor in tenors)
+    quotes = pd.DataFrame(
+        asdict(term) | {"strike": round(term.forward * np.exp(x * term.years**0.5), 1)}
+        for term in forwards
+        for x in np.linspace(-0.4, 0.2, strikes)
+    )
+    quotes["is_call"] = quotes["strike"] >= quotes["forward"]
+    vols = _vols(truth, quotes)
+    quotes = quotes.assign(
+        market_iv=vols,
+        market_price=_prices(vols, quotes),
+        bid=_prices(vols - 0.004, quotes),
+        ask=_prices(vols + 0.004, quotes),
+    )
+    heston = Heston(**{name: truth.values[name] for name in Heston.parameters()})
+    sabr = Sabr(alpha=(1.3 * truth.v0 * spot) ** 0.5, beta=0.5, rho=-0.7, nu=1.1)
+    fits = [_fit(model, quotes, None) for model in (truth, heston)]
+    fits += [_fit(sabr, quotes[quotes["expiry"] == term.expiry], term.expiry) for term in forwards]
+    return simulated_day(
+        day,
+        spot=spot,
+        market_vix=1.02 * fits[0].risk.total_vol,
+        forwards=forwards,
+        fitted=quotes,
+        fits=tuple(fits),
+    )
+
+
+def _forward(day, tenor, spot):
+    years = tenor / 365
+    forward, discount = spot * np.exp(CARRY * years), np.exp(-RATE * years)
+    return ForwardRecord(day + timedelta(tenor), years, forward, discount, "parity")
+
+
+def _fit(model, quotes, expiry):
+    vols = _vols(model, quotes)
+    error = float(np.sqrt(np.mean((vols - quotes["market_iv"]) ** 2))) + 0.001
+    return FitRecord(
+        model.name,
+        expiry,
+        "converged",
+        n_quotes=len(quotes),
+        iv_rmse=error,
+        next_day_iv_rmse=1.5 * error,
+        within_spread=float(np.mean(abs(vols - quotes["market_iv"]) < 0.004)),
+        parameters=tuple(
+            ParameterRecord(name, value, 0.05 * abs(value), False, *model.parameters()[name].bounds)
+            for name, value in model.values.items()
+        ),
+        risk=None if expiry else RiskRecord(**asdict(risk(model))),
+        rows=quotes.index.to_numpy(),
+        model_iv=vols,
+        model_price=_prices(vols, quotes),
+    )
+
+
+def _vols(model, quotes):
+    option = quotes[["forward", "strike", "years", "is_call"]].to_numpy(float).T
+    return implied_vol(price(model, *option), *option)
+
+
+def _prices(vols, quotes):
+    option = quotes[["forward", "strike", "years", "is_call", "discount"]].to_numpy(float).T
+    return black_price(vols, *option)
