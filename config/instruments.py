@@ -83,8 +83,8 @@ ROOTS = {"VIXW": "VIX"} | {
 
 KNOWN |= {root: KNOWN[name].model_copy(update={"underlying": name}) for root, name in ROOTS.items()}
 
-_OTHER_NAMES = {
-    "SPX": ("GSPC", "SP500", "S_P_500", "S_P500"),
+_OTHER_NAMES = {  # 108105 is OptionMetrics' number
+    "SPX": ("GSPC", "SP500", "S_P_500", "S_P500", "108105"),
     "DAX": ("GDAXI", "ODAX"),
     "SX5E": ("STOXX50E", "ESTX50", "OESX", "EURO_STOXX_50"),
     "NIFTY": ("NSEI", "NIFTY50", "NIFTY_50"),

@@ -58,6 +58,7 @@ class Reading(Section):
     rate_unit: Unit | None = None
     rate_convention: Literal["par", "discount", "simple", "zero"] | None = None
     moneyness: Literal["spot", "forward"] = "spot"
+    grid_strikes: Literal["absolute", "percent"] | None = None
     strike_scale: float | None = Field(default=None, gt=0)
     spot: float | None = Field(default=None, gt=0)
     expiry: date | None = None

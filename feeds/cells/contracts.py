@@ -50,6 +50,13 @@ _STYLES = (
         rf"(?P<side>[CP]){_STRIKE}(?: INDEX| EQUITY)?",
         lambda text: read_day(text, "mdy"),
     ),
+    # US brokers: SPY Mar 28 2024 $510.00 Call, SPY 03/28/2024 510 C, SPY 28MAR24 510 C
+    _Style(
+        r"(?P<root>[A-Z][A-Z0-9./]*) +(?P<expiry>\d\d?/\d\d?/\d{2,4}|\d{4}-\d\d-\d\d"
+        r"|\d\d? ?[A-Z]{3} ?\d{2,4}|[A-Z]{3} \d\d?,? '?\d{2,4})"
+        rf" +\$?{_STRIKE} ?(?P<side>[CP])(?:ALL|UT)?",
+        lambda text: read_day(text, "mdy"),
+    ),
 )
 
 

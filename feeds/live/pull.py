@@ -68,8 +68,9 @@ def pull_chains(name: str, source: ChainSource, request: Request, spool: Spool) 
         raise SourceError(str(error)) from None
     if any(scan.damage for scan in found.choice.scans):
         raise cut_off(name)
-    if found.unreadable:
-        raise SourceError(f"{name} sent no usable quotes. {found.unreadable[0]}")
+    faults = [part.fault for parts in found.parts.values() for part in parts if part.fault]
+    if faults := found.unreadable + faults:
+        raise SourceError(f"{name} sent no usable quotes. {faults[0]}")
 
     clock = found.choice.scans[0].clock(request)
     if not source.has_history:

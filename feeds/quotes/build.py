@@ -8,19 +8,21 @@ import pandas as pd
 import pyarrow as pa
 
 from ...config.errors import InputError
-from ...config.instruments import KNOWN, ROOTS
+from ...config.instruments import CRYPTO, KNOWN, ROOTS
 from ..cells.dates import read_clock, read_day, read_moment
 from ..cells.text import compute, convert, matches
 from ..chain import QUOTE_COLUMNS, Chain
-from . import terms, titles, values
+from . import sides, terms, titles, values
 from .clock import Clock
 from .dating import Part, latest_trade
 from .melt import not_options
+from .names import CONTRACT_KEY
 from .request import Request
-from .rows import Rows
+from .rows import Columns, Rows
 from .scan import Scan
-from .values import Columns
+from .strikes import strikes
 
+_DEAREST_IN_COIN = 10
 _AT_THE_CLOSE = timedelta(minutes=2)
 
 
@@ -38,13 +40,16 @@ def build_chain(
         is_dated = rows.meaning("trade_date", lambda t: bool(read_day(t, scan.date_order)), bool)
         rows.flag(~is_dated, "trade_date", "not a date")
 
-    columns = {"is_call": values.sides(rows)} | values.market(rows)
+    columns = {"is_call": sides.sides(rows)} | values.market(rows)
     columns["expiry"], columns["years"] = terms.expiries(rows, root, clock, day, moment.timestamp())
     columns |= values.prices(rows, _traded_before(rows, day)) | values.vols(rows)
     if np.isnan(columns["spot"]).all():
         columns["spot"][:] = _spot_outside_the_rows(rows)
-    columns["strike"] = values.strikes(rows, columns)
-    if is_in_coin := _is_in_coin(rows, root):
+    is_in_coin = _is_in_coin(rows, root, columns, clock)
+    columns["strike"] = strikes(rows, columns, is_in_coin)
+    if scan.plan.guesses_sides and rows.has_prices:
+        columns["is_call"] = sides.by_prices(rows, columns)
+    if is_in_coin:
         columns |= values.from_coin(rows, columns)
 
     name = request.underlying if request.underlying in KNOWN else min(scan.underlyings, default="")
@@ -53,6 +58,7 @@ def build_chain(
         rows, clock.facts, name if name in KNOWN else symbol, bool(own and own.exercise)
     )
     columns["root"] = np.where(root == "", name or symbol, root)
+    _flag_adjusted(rows, columns["root"], name or symbol)
     columns |= {"line": cells["line"].to_numpy(), "problem": rows.problems}
     if not is_kept.any():
         raise InputError(f"it has no {symbol} options on {day}.")
@@ -103,8 +109,7 @@ def _is_closing_snapshot(rows: Rows, seconds: np.ndarray, clock: Clock, day: dat
         return is_kept
     late = seconds - clock.close(day).timestamp()
     distance = pd.Series(np.where(late > 0, late + 86_400, -late))
-    key = ("contract", "root", "expiry", "years", "days", "tenor", "strike", "moneyness", "side")
-    groups = [rows.text(field).to_pandas() for field in key if rows.has(field)]
+    groups = [rows.text(field).to_pandas() for field in CONTRACT_KEY if rows.has(field)]
     is_kept = ~(distance > distance.groupby(groups).transform("min")).to_numpy()
     if not is_kept.all():
         rows.notes.append(
@@ -148,10 +153,21 @@ def _spot_outside_the_rows(rows: Rows) -> float:
     return np.nan
 
 
-def _is_in_coin(rows: Rows, root: np.ndarray) -> bool:
-    """Roots such as BTC_USDC are priced in dollars."""
-    is_inverse = rows.contracts is not None and any(name and "_" not in name for name in set(root))
-    return rows.layout.is_priced_in_coin and rows.has_prices and is_inverse
+def _is_in_coin(rows: Rows, root: np.ndarray, columns: Columns, clock: Clock) -> bool:
+    """Roots such as BTC_USDC are priced in dollars. In other layouts, only the size tells."""
+    if not rows.has_prices:
+        return False
+    if rows.layout.is_priced_in_coin and rows.contracts:
+        return any(name and "_" not in name for name in set(root))
+    dearest = np.nanmax(np.fmax(columns["ask"], columns["last"]), initial=0)
+    return clock.facts.source == CRYPTO.source and bool(0 < dearest < _DEAREST_IN_COIN)
+
+
+def _flag_adjusted(rows: Rows, root: np.ndarray, name: str) -> None:
+    """After a split or merger, old contracts deliver something else, and their root says so."""
+    for adjusted in set(root) & {f"{name}{digit}" for digit in range(1, 10)}:
+        is_adjusted = (root == adjusted) & (rows.problems == "")
+        rows.problems[is_adjusted] = f"{adjusted} is an adjusted contract, with other terms"
 
 
 def _frame(columns: Columns, is_kept: np.ndarray) -> pd.DataFrame:

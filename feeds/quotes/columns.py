@@ -14,7 +14,7 @@ from ..cells.dates import read_clock, readings
 from ..cells.text import simplify
 from .grids import matrix_views, point_views
 from .layouts import Layout, recognise
-from .names import NAMES, SIDE_CODES, SIDED, VALUES, field_named, name_of, split_side
+from .names import NAMES, SIDE_CODES, SIDED, TERMS, VALUES, field_named, name_of, split_side
 
 SIDES = ("call", "put")
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*%?")
@@ -22,6 +22,8 @@ _YES, _NO = (
     ("true", "1", "yes", "y", "t", "wahr", "vrai"),
     ("false", "0", "no", "n", "f", "falsch", "faux"),
 )
+_YEAR_AND_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
+_INDEX_NAMES = ("", "unnamed0", "index")
 _PLACES = {name for field in ("strike", "moneyness", "contract") for name in NAMES[field]} | {""}
 _VALUE_NAMES = {name for field in VALUES for name in NAMES[field]} | {""}
 _AXES = {name for field in ("strike", "moneyness", "expiry", "tenor") for name in NAMES[field]}
@@ -98,7 +100,7 @@ def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str
     """The column of each field. Those of one side have keys such as `call_bid`."""
     found = _mapped(header, user_mapping(settings))
     names = header.names()
-    if _repeats_values(names) and "side" not in found:
+    if repeats_values(names) and "side" not in found:
         names = _with_sides(names, header.above)
     free: dict[str, list[int]] = {}
     for index, name in enumerate(names):
@@ -116,7 +118,27 @@ def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str
         blank = (i for i in candidates if field not in _TESTED and not header.sample(i))
         if (index := next(filled, next(blank, None))) is not None:
             found[key] = index
-    return found
+    return found | _by_content(header, found)
+
+
+def _by_content(header: Header, found: Mapping[str, int]) -> dict[str, int]:
+    """Columns that no title gives away, such as the index of a saved frame."""
+    names, more = header.names(), {}
+    free = [index for index in range(len(names)) if index not in found.values()]
+    has_symbols = bool(found.keys() & {"contract", "call_contract"})
+    if not (has_symbols or found.keys() & set(TERMS)):
+        for index in free:
+            if cells := header.sample(index):
+                if is_contract(pa.array(cells)).mean() > 0.5:
+                    return {"contract": index}
+                if names[index] == "parentkey" and all(map(readings, cells)):
+                    more["expiry"] = index
+    is_undated = not found.keys() & {"trade_date", "time"} and found.keys() & set(TERMS)
+    if is_undated and 0 in free and names[0] in _INDEX_NAMES:
+        cells = header.sample(0)
+        if cells and all(re.match(r"\d{4}-\d\d-\d\d", cell) for cell in cells):
+            more["trade_date"] = 0
+    return more
 
 
 def _wanted(layout: Layout) -> list[tuple[str, str, list[str]]]:
@@ -139,12 +161,14 @@ def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Rea
     match field:
         case "contract":
             return bool(is_contract(pa.array(cells)).any())
+        case "underlying" if name == "parentlist":
+            return all(cell.isupper() and simplify(cell) not in SIDE_CODES for cell in cells)
         case "underlying" | "root":
             is_number = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
             is_code = is_number and name not in NAMES["spot"]
             return (is_code or not is_number) and not is_contract(pa.array(cells)).any()
         case "expiry":
-            return any(map(readings, cells))
+            return any(map(readings, cells)) and not all(map(_YEAR_AND_MONTH.fullmatch, cells))
         case "trade_date":
             return name not in ("day", "dt", "data", "session") or any(map(readings, cells))
         case "time":
@@ -168,7 +192,8 @@ def _mapped(header: Header, mapping: Mapping[str, str]) -> dict[str, int]:
     return found
 
 
-def _repeats_values(names: Sequence[str]) -> bool:
+def repeats_values(names: Sequence[str]) -> bool:
+    """Whether the name of a price or a vol occurs twice, as with a call and a put on one row."""
     return any(count > 1 for name, count in Counter(names).items() if name and name in _VALUE_NAMES)
 
 

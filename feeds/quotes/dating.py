@@ -3,6 +3,7 @@
 In order of trust: the rows' own dates, a stamp of the download, the last trade, the file's name.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
@@ -94,6 +95,8 @@ def latest_trade(rows: Rows, clock: Clock) -> datetime | None:
     texts = distinct(rows.text("traded_at"))[0] if rows.has("traded_at") else []
     if all(len(text) == 19 and text[4] == "-" for text in filter(None, texts)):
         texts = sorted(texts)[-1:]
+    if any(re.fullmatch(r"\d\d?:[\d:]+[ A-Za-z]*", text) for text in texts):
+        return None  # the session's own trades have a time and no date
     moments = filter(None, (read_moment(text, rows.scan.date_order) for text in texts))
     return max(moments, key=clock.local, default=None)
 

@@ -31,7 +31,7 @@ def point_views(header: Sequence[str]) -> list[View]:
     for index, title in enumerate(header):
         if found := _POINT.fullmatch(title):
             years = matched_years(found)
-            view: View = {"vol": index, "years": repr(years), "moneyness": _level(found["level"])}
+            view: View = {"vol": index, "years": repr(years), "moneyness": ratio(found["level"])}
             near = (column for tenor, column in rates.items() if _is_near(tenor, years))
             views.append(view | {"rate": next(near, "")} if rates else view)
     return views if len(views) >= _FEWEST else []
@@ -55,7 +55,7 @@ def _term_view(title: str) -> View:
 def _strike_view(title: str) -> View:
     found = re.fullmatch(rf"{_LEVEL}\s*(?P<percent>%?)", title, re.IGNORECASE)
     if found and (found["percent"] or found["level"].isalpha()):
-        return {"moneyness": _level(found["level"])}
+        return {"moneyness": ratio(found["level"])}
     return {"strike": title} if found else {}
 
 
@@ -66,11 +66,11 @@ def _one_scale(views: list[View]) -> list[View]:
         return views
     for view in views:
         if "strike" in view:
-            view["moneyness"] = _level(str(view.pop("strike")))
+            view["moneyness"] = ratio(str(view.pop("strike")))
     return views
 
 
-def _level(text: str) -> str:
+def ratio(text: str) -> str:
     """Moneyness as a ratio."""
     level = 1.0 if text.isalpha() else float(text.replace(",", "."))
     return repr(level / 100 if level > _HIGHEST_MONEYNESS else level)

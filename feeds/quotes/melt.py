@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from ...config.errors import InputError
 from ...config.instruments import underlying_of
 from ..cells.contracts import read_contracts
 from ..cells.text import compute, distinct, is_blank, matches
@@ -23,15 +24,7 @@ def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
         malformed = pa.array([piece.problems.get(row, "") for row in range(count)], pa.string())
 
     blank = {index: is_blank(column) for index, column in cells.items()}
-    is_title = np.any(
-        [
-            compute.equal(cells[index], plan.titles[index]).to_numpy(zero_copy_only=False)
-            for index in used
-            if plan.titles[index].lower() != plan.titles[index].upper()
-        ]
-        or [np.zeros(count, bool)],
-        axis=0,
-    )
+    is_title = _repeated_headers(cells, piece, plan)
     tables = []
     for view in plan.views:
         sources = {field: view.get(field, "") for field in plan.fields}
@@ -45,6 +38,22 @@ def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
         tables.append(kept_rows(table, (~is_empty | (is_malformed & is_first)) & ~is_title))
     rows = pa.concat_tables(tables)
     return rows if plan.layout.has_spot_rows else kept_rows(rows, ~not_options(rows, plan))
+
+
+def _repeated_headers(cells: dict[int, pa.Array], piece: Piece, plan: Plan) -> np.ndarray:
+    """Which rows are a header again, as in files that were joined end to end."""
+    words = [title for title in plan.titles if title.lower() != title.upper()]
+    probe = next(index for f in VALUES if isinstance(index := plan.views[0].get(f), int))
+    is_title = compute.is_in(cells[probe], pa.array(words, pa.string()))
+    is_title = is_title.to_numpy(zero_copy_only=False)
+    for row in np.flatnonzero(is_title):
+        titles = {index: column[row].as_py() for index, column in cells.items()}
+        if any(title in words and title != plan.titles[i] for i, title in titles.items()):
+            raise InputError(
+                f"line {piece.lines[row]} is a header with its columns in another order. "
+                "Split the file there."
+            )
+    return is_title
 
 
 def not_options(rows: pa.Table, plan: Plan) -> np.ndarray:

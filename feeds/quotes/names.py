@@ -12,25 +12,27 @@ from ..cells.text import simplify
 _NAMES = {
     "contract": """contract contractsymbol optionsymbol optionroot option osi osisymbol occsymbol
         occ opra oprasymbol optionticker instrumentname contractname contractid contractcode
-        optioncode optionid symbol ticker instrument name security code id description""",
+        optioncode optionid symbol ticker instrument name security code id description
+        localsymbol key""",
     "underlying": """underlyingsymbol underlyingticker underlying ticker symbol actsymbol
         stocksymbol undsymbol underlier underlyingasset basiswert sousjacent subyacente
-        parentunderlyingsymbol parentsymbol parentticker parentunderlying""",
+        parentunderlyingsymbol parentsymbol parentticker parentunderlying 标的 secid parentlist""",
     "root": "root optionroot rootsymbol tradingclass optionclass",
     "trade_date": """tradedate quotedate sessiondate datadate valuationdate pricingdate pricedate
         businessdate tradingdate tradingday tradeday asofdate observationdate obsdate eoddate
         snapshotdate snapdate date tdate cdate session day dt datum handelstag fecha data
-        parenttradedate parentquotedate parentdate""",
+        交易日期 日期 parenttradedate parentquotedate parentdate""",
     "time": """quotedatetime quotetime quotereadtime quotetimestamp snapshottime snapshot datetime
         timestamp asof time quoteunixtime downloadtime downloadedat downloaddate fetchedat
-        fetchtime fetchdate retrievedat scrapedat capturedat collectedat parentasof
-        parenttimestamp""",
+        fetchtime fetchdate retrievedat scrapedat capturedat collectedat created createdat
+        updated updatedat lastupdated tsrecv tsevent parentasof parenttimestamp""",
     "traded_at": "lasttradetime lasttradedate lasttradedatetime lastdate lasttradedateedt",
     "expiry": """expiry expiration expirydate expirationdate exdate expdate expiredate expirdate
         optionexpiration optionexpiry expirydt maturitydate maturity exp expires expire
         exercisedate expirationtimestamp expirytime expirationtime lasttradingday expireunix
         lasttradedateorcontractmonth verfall verfallstag verfallsdatum falligkeit echeance
-        vencimiento vencimento scadenza parentexpirationdate parentexpiration parentexpiry""",
+        vencimiento vencimento scadenza parentexpirationdate parentexpiration parentexpiry
+        到期日 行权日 満期日""",
     "years": """years yearstoexpiry yearstoexpiration yearstomaturity texp yte yearfraction
         maturityyears tenoryears ttmyears tyears expiryyears timetoexpiryyears
         timetomaturityyears""",
@@ -39,20 +41,22 @@ _NAMES = {
     "tenor": """tenor term maturity ttm tte tau t timetomaturity timetoexpiry timetoexpiration
         expiry expiration period""",
     "strike": """strike strikeprice strikes strikepx strikepr exerciseprice optionstrike k strk
-        basispreis ausubungspreis prixdexercice preciodeejercicio detailsstrikeprice""",
+        basispreis ausubungspreis prixdexercice preciodeejercicio implstrike 行权价 执行价 履約價
+        権利行使価格""",
     "moneyness": """moneyness spotmoneyness relativestrike strikepct strikepercent moneynesspct
-        mny""",
+        mny forwardmoneyness fwdmoneyness""",
     "side": """type optiontype callput putcall cpflag cp pc right side optionright opttype
         optiontyp contracttype callorput putorcall putcallindicator callputflag putcallflag
         iscall isput flag kind optionkind optionside instrumenttype class option typ tipo
-        parentlist""",
+        期权类型 parentlist""",
     "style": """style exercisestyle exercise exercisetype optionstyle isamerican
         parentsecuritytype""",
     "settles": "amsettlement amsetflag settlementtime settlementtype expirationtype",
     "bid": """bid bidprice bestbid bidpx pxbid bideod closebid closingbid bidclose bestbidprice
-        optionbid pricebid geld geldkurs lastquotebid""",
+        optionbid pricebid geld geldkurs bidpx00 买价 買價""",
     "ask": """ask askprice offer bestoffer bestask offerprice askpx pxask askeod closeask
-        closingask askclose bestaskprice optionask priceask brief briefkurs lastquoteask""",
+        closingask askclose bestaskprice optionask priceask brief briefkurs askpx00
+        卖价 賣價""",
     "mark": """settlementprice settleprice settle settlement settlepr dailysettlementprice mid
         midprice midpoint mark markprice meanprice price optionprice premium marketprice
         optionpremium abrechnungspreis""",
@@ -77,11 +81,13 @@ _NAMES = {
     "is_undiscounted": "isundiscounted",
     "problem": "",
 }
-NAMES = {field: tuple(names.split()) for field, names in _NAMES.items()}
+NAMES = {field: tuple(map(simplify, names.split())) for field, names in _NAMES.items()}
 
 PRICES = ("bid", "ask", "mark", "last")
 VOLS = ("vol", "bid_vol", "ask_vol")
 VALUES = PRICES + VOLS
+TERMS = ("expiry", "years", "days", "tenor")
+CONTRACT_KEY = ("contract", "root", *TERMS, "strike", "moneyness", "side")
 SIDED = ("contract", *VALUES, "volume", "traded_at")
 """The fields that a row with both a call and a put has twice."""
 
@@ -100,9 +106,9 @@ _SIDED_NAMES = {name for field in SIDED for name in NAMES[field]}
 
 @lru_cache(maxsize=4096)
 def name_of(title: str) -> str:
-    """A column's title, simplified, less a unit in brackets and the `.1` of a repeated one."""
+    """A column's title, simplified, less a unit in brackets and the `.1` or `_y` of a repeat."""
     whole = simplify(title)
-    bare = simplify(re.sub(r"\.\d$|(?<=\S)\s*[(\[].*[)\]]$", "", title))
+    bare = simplify(re.sub(r"[._]\d$|\.{3}\d+$|[._][xy]$|(?<=\S)\s*[(\[].*[)\]]$", "", title))
     is_plainer = whole not in _KNOWN and (bare in _KNOWN or split_side(bare))
     return bare if is_plainer and not split_side(whole) else whole
 

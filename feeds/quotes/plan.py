@@ -8,14 +8,14 @@ from ...config.reading import Reading
 from ..cells.dates import readings
 from ..cells.tenors import tenor_years
 from ..cells.text import simplify
-from .columns import SIDES, Header, match_columns
-from .grids import View, matrix_views, point_views
+from . import titles
+from .columns import SIDES, Header, match_columns, repeats_values, side_code
+from .grid_plan import grid_views
+from .grids import View
 from .layouts import GRID, Layout, recognise
-from .names import NAMES, PRICES, SIDED, VALUES, VOLS, name_of
+from .names import NAMES, PRICES, SIDED, TERMS, VALUES, VOLS, name_of
 
 _LONGEST_YEARS = 30
-_SHARED_BY_A_GRID = ("trade_date", "time", "underlying", "spot", "forward", "rate")
-_TERMS = ("expiry", "years", "days", "tenor")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Plan:
     is_stamped: bool = False
     """Whether `trade_date` is the time of a download, from which the session is worked out."""
     notes: tuple[str, ...] = ()
+    guesses_sides: bool = False
+    """Whether only the order of columns, or a number, tells calls from puts."""
 
     @property
     def fields(self) -> list[str]:
@@ -58,40 +60,34 @@ def make_plan(header: Header, name: str, settings: Reading) -> Plan:
             )
             found["trade_date"] = found.pop("time")
 
-    if views := _grid_views(header, found, name, settings):
+    if "strike" in found and any("%" in cell for cell in header.sample(found["strike"])):
+        found["moneyness"] = found.pop("strike")
+
+    guesses_sides = False
+    if views := grid_views(header, found, name, settings):
         layout = GRID
     else:
+        guesses_sides = _guess_sides(header, found, settings)
         views = [_with_side(view, header, name, settings, notes) for view in _views(found)]
     views = [_complete(_one_term(view, header), header, settings) for view in views]
-    return Plan(layout, tuple(header.titles), tuple(views), is_stamped, tuple(notes))
+    return Plan(layout, tuple(header.titles), tuple(views), is_stamped, tuple(notes), guesses_sides)
 
 
-def _grid_views(header: Header, found: dict[str, int], name: str, settings: Reading) -> list[View]:
-    shared: View = {field: found[field] for field in _SHARED_BY_A_GRID if field in found}
-    if spot := [found[field] for field in ("spot", "last", "mark") if field in found]:
-        shared["spot"] = spot[0]
-    if views := point_views(header.titles):
-        if "trade_date" not in shared and any(map(readings, header.sample(0))):
-            shared["trade_date"] = 0
-        return [shared | view for view in views]
-    if not (views := matrix_views(header.titles)):
-        return []
-    if not (
-        settings.vol_unit
-        or re.search(r"vol|smile|surface|(?<![a-z])iv(?![a-z])", f"{name} {header.above}".lower())
-    ):
-        raise InputError(
-            "its grid may hold vols or prices. If they are vols, say so with "
-            "--set vol_unit=percent or --set vol_unit=decimal."
-        )
-    has_terms = views[0].keys() & set(_TERMS)
-    across = ("strike", "moneyness") if has_terms else _TERMS
-    shared |= {field: found[field] for field in across if field in found}
-    if not shared.keys() & set(across) and not header.titles[0]:
-        is_dated = not has_terms and any(map(readings, header.sample(0)))
-        is_relative = has_terms and any("%" in cell for cell in header.sample(0))
-        shared[across[bool(is_relative)] if has_terms or is_dated else "tenor"] = 0
-    return [shared | view for view in views]
+def _guess_sides(header: Header, found: dict[str, int], settings: Reading) -> bool:
+    """Whether a guess is needed. A column of two numbers is then taken for the side."""
+    if repeats_values(header.names()) and found.keys() & {f"put_{field}" for field in PRICES}:
+        is_labelled = all(side in header.above.lower() for side in SIDES)
+        return not (is_labelled or "call_contract" in found)
+    if found.keys() & {"side", "contract"} or settings.option_type:
+        return False
+    for index, name in enumerate(header.names()):
+        if name in (*NAMES["side"], "call") and found.keys() & set(PRICES):
+            codes = set(map(side_code, header.sample(index)))
+            if codes in ({"0", "1"}, {"1", "2"}):
+                found.pop("call_mark", None)
+                found["side"] = index
+                return True
+    return False
 
 
 def _views(found: dict[str, int]) -> list[View]:
@@ -158,7 +154,7 @@ def _tenor_field(title: str, cells: list[str]) -> str:
     if any(map(tenor_years, cells)):
         return "tenor"
     numbers = [float(c.replace(",", ".")) for c in cells if re.fullmatch(r"\d*[.,]?\d+", c)]
-    if not numbers:
+    if not numbers or min(numbers) > 365 * _LONGEST_YEARS:
         raise InputError(
             f"column {title!r} holds neither dates nor lengths of time, such as {cells[:1]}. "
             "Write expiries as YYYY-MM-DD."
@@ -183,18 +179,18 @@ def _complete(view: View, header: Header, settings: Reading) -> View:
     for field, other in (("bid", "ask"), ("ask", "bid")):
         if other in view and field not in view:
             raise _lacks(f"holds the {field}", field, header)
-    if view.keys() & {*_TERMS, "contract"}:
+    if view.keys() & {*TERMS, "contract"}:
         return view
-    if not settings.expiry:
+    if not (expiry := settings.expiry or titles.expiry(header.above)):
         raise _lacks(
             "holds the expiry", "expiry", header, " If there is one only: --set expiry=YYYY-MM-DD."
         )
-    return view | {"expiry": settings.expiry.isoformat()}
+    return view | {"expiry": expiry.isoformat()}
 
 
 def _lacks(what: str, field: str, header: Header, other_fix: str = "") -> InputError:
-    titles = ", ".join(title[:30] for title in header.titles[:40] if title)
+    listed = ", ".join(title[:30] for title in header.titles[:40] if title)
     return InputError(
-        f"no column {what}. The columns are: {titles}. "
+        f"no column {what}. The columns are: {listed}. "
         f"Name it with --set columns.{field}=NAME.{other_fix}"
     )

@@ -14,10 +14,13 @@ from .melt import column_of
 from .names import PRICES, VOLS
 from .scan import Scan
 
+Columns = dict[str, np.ndarray]
+
 _ALWAYS_NUMBERS = (
     *("strike", "moneyness", "years", "days", "volume"),
     *("spot", "spot_bid", "spot_ask", "forward", "rate"),
 )
+_MERGED = ("trade_date", "expiry", "years", "days", "tenor", "strike", "side")
 _WRITTEN_BY_US = ("years", "moneyness")
 
 
@@ -30,9 +33,9 @@ class Rows:
         self.count = len(cells)
         self.notes = list(scan.plan.notes)
         self._fields = set(cells.column_names)
-        self.problems = self.meaning("malformed", str, object)
-        if self.has("problem"):
-            self.problems = self.meaning("problem", str, object)
+        self.problems = self.meaning("problem" if self.has("problem") else "malformed", str, object)
+        if not self.has("problem"):
+            self._fill_down()
         self.has_prices = not self.has(*VOLS) or any(map(self._has_figures, PRICES))
         self._numbers = self._read_numbers(PRICES if self.has_prices else VOLS)
         self.contracts: Contracts | None = None
@@ -86,6 +89,16 @@ class Rows:
         for field in fields:
             if field in self._numbers:
                 self.flag(self._numbers[field].is_unreadable, field, "not a number")
+
+    def _fill_down(self) -> None:
+        """Merged cells, and pandas' indexes, have a value on their first row only."""
+        for field in filter(self.has, _MERGED[:1] if self.has("contract") else _MERGED):
+            blank = is_blank(self.text(field))
+            if not blank[0] and blank.mean() >= 0.5:
+                above = np.maximum.accumulate(np.where(blank, 0, np.arange(self.count)))
+                position = self.cells.column_names.index(field)
+                self.cells = self.cells.set_column(position, field, self.text(field).take(above))
+                self.notes.append(f"A blank {self.plan.title(field)!r} is the one above it.")
 
     def _has_figures(self, field: str) -> bool:
         if not self.has(field) or is_blank(column := self.text(field)).all():

@@ -1,7 +1,8 @@
 """One pass over a table, which sorts the wanted underlying's rows into the spool by day.
 
 Cells stay text here. What they mean is decided a day at a time, so that a day reads the same
-whatever else its file holds. Only the order of day and month is a matter of the whole file.
+whatever else its file holds. Only the order of day and month, and the unit of rates, are
+matters of the whole file.
 """
 
 import re
@@ -15,15 +16,18 @@ import numpy as np
 import pyarrow as pa
 
 from ...config.errors import InputError
-from ...config.reading import DateOrder
+from ...config.reading import DateOrder, Unit
 from ..cells.contracts import read_contracts
 from ..cells.dates import date_order, day_in_name, read_moment, readings, unordered_part
+from ..cells.numbers import read_numbers
 from ..cells.text import distinct
+from ..cells.units import rate_unit
 from ..tables.files import File
 from ..tables.table import CutOff, Piece, Table, trimmed
 from .clock import Clock
-from .columns import Header
+from .columns import Header, user_mapping
 from .melt import column_of, filled, kept_rows, quote_rows, underlyings_of
+from .names import CONTRACT_KEY
 from .plan import Plan, make_plan
 from .request import Request
 from .spool import Spool
@@ -32,6 +36,7 @@ DayKey = date | str | None
 """A day, the text of one whose order is not yet known, or nothing for undated rows."""
 
 _SAMPLE_CELLS = 200
+_RATE_CELLS, _RATES_A_PIECE = 2000, 20
 _BUFFER_BYTES = 24 << 20
 
 
@@ -49,11 +54,19 @@ class Scan:
     is_in_day_order: bool = True
     date_order: DateOrder | None = None
     damage: str | None = None
+    rate_cells: set[str] = field(default_factory=set)
+    """Some of the rates, from all over the table."""
 
     @property
     def names(self) -> tuple[str, ...]:
         """The sheet's and the file's."""
         return (self.table.sheet, *self.file.names)
+
+    def rate_unit(self, own: np.ndarray, decimal: str | None) -> Unit:
+        """A day's rate of 0.05 is per cent if the file has 1.55 on others."""
+        cells = {"rate": pa.array(list(self.rate_cells), pa.string())}
+        others = read_numbers(cells, decimal, "")["rate"].values
+        return rate_unit(np.concatenate([own, others]), self.plan.layout.rate_unit)
 
     def clock(self, request: Request) -> Clock:
         """The time of the exchange that the rows come from."""
@@ -104,7 +117,11 @@ class _Scanner:
         if not len(rows):
             return
         self._gather_dates(rows)
+        self._gather_rates(rows)
+        is_first = not self._keys
         keys = self._day_keys(rows)
+        if is_first:
+            self._refuse_dates_of_trades(rows, keys)
         is_wanted = np.array([self._is_wanted(key) for key in self._keys] + [True])[keys]
         self._count(keys[is_wanted])
         self._held.append(kept_rows(rows.append_column("key", pa.array(keys)), is_wanted))
@@ -160,6 +177,26 @@ class _Scanner:
             self._known_dates |= {
                 unordered_part(text): day for text, day in zip(texts, expiries, strict=True) if day
             }
+
+    def _gather_rates(self, rows: pa.Table) -> None:
+        if "rate" in rows.column_names and len(self.scan.rate_cells) < _RATE_CELLS:
+            cells = column_of(rows, "rate").unique()
+            self.scan.rate_cells.update(cells[:: 1 + len(cells) // _RATES_A_PIECE].to_pylist())
+
+    def _refuse_dates_of_trades(self, rows: pa.Table, keys: np.ndarray) -> None:
+        """Days that alternate from row to row, with no contract on two, are those of one chain."""
+        terms = [name for name in CONTRACT_KEY if name in rows.column_names]
+        changes = np.count_nonzero(np.diff(keys)) / len(self.scan.plan.views)
+        is_scattered = changes > 2 * len(self._keys)
+        if not is_scattered or "trade_date" in user_mapping(self._request.settings):
+            return
+        if len(rows.group_by(terms, use_threads=False).aggregate([])) == len(rows):
+            title = self.scan.plan.title("trade_date")
+            raise InputError(
+                f"column {title!r} looks like each option's last trade, not the day of its quote. "
+                f"Say which with --set 'columns.traded_at={title}' or "
+                f"--set 'columns.trade_date={title}'."
+            )
 
     def _day_keys(self, rows: pa.Table) -> np.ndarray:
         """A row whose date cannot be read goes with the row before it."""

@@ -12,6 +12,7 @@ from ..cells.text import simplify
 from .clock import Clock
 from .names import name_of
 from .rows import Rows
+from .underlyings import UNNAMED
 
 _YEAR_SECONDS = 365 * 86_400
 _LONGEST_YEARS = 100
@@ -22,7 +23,7 @@ _IS_AMERICAN: dict[str, float] = {
     **dict.fromkeys(("e", "eu", "euro", "european", "index"), 0.0),
 }
 _TRUTH = {"true": 1.0, "1": 1.0, "10": 1.0, "false": 0.0, "0": 0.0, "00": 0.0}
-_IS_MORNING = _TRUTH | {"am": 1.0, "open": 1.0, "pm": 0.0, "close": 0.0}
+_IS_MORNING = _TRUTH | {"a": 1.0, "am": 1.0, "open": 1.0, "p": 0.0, "pm": 0.0, "close": 0.0}
 
 
 def is_true(text: str) -> float | None:
@@ -57,10 +58,10 @@ def american(rows: Rows, facts: Instrument, name: str, is_set_by_user: bool) -> 
     else:
         usual = _seems_american(rows, facts)
         style, other = ("American", "european") if usual else ("European", "american")
-        rows.notes.append(
-            f"{name} is taken to have {style} options; "
-            f"if not, --set instruments.{name}.exercise={other}."
-        )
+        fix = f"--set instruments.{name}.exercise={other}"
+        if name == UNNAMED:
+            name, fix = "The underlying", "name it with --symbol"
+        rows.notes.append(f"{name} is taken to have {style} options; if not, {fix}.")
     return np.where(np.isnan(told), usual, told == 1)
 
 

@@ -1,8 +1,8 @@
-"""What the rows above a header say: the time of the download, and the spot."""
+"""What the rows above a header say: the time of the download, the expiry and the spot."""
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from itertools import takewhile
 
 import pyarrow as pa
@@ -12,7 +12,7 @@ from ..cells.numbers import read_numbers
 
 Titles = Sequence[Sequence[str]]
 
-_AS_OF = re.compile(r"(?i)\b(as.of|date|datum|fecha|stand)\b")
+_AS_OF = re.compile(r"(?i)\b(as.of|quotes? for .* on|date|datum|fecha|stand)\b")
 
 
 def stamps(titles: Titles, is_expected: bool) -> list[datetime]:
@@ -25,6 +25,13 @@ def stamps(titles: Titles, is_expected: bool) -> list[datetime]:
         if is_labelled and not re.search(r"(?i)\blast:", text) and (moments := readings(text)):
             return moments
     return []
+
+
+def expiry(above: str) -> date | None:
+    """The date after the word expiry, if there is one only and it reads one way."""
+    labelled = re.findall(r"(?i)\bexpir\w*(?: date| on)?:? +(.{6,24})", above)
+    moments = readings(labelled[0]) if len(labelled) == 1 else []
+    return moments[0].date() if len(moments) == 1 else None
 
 
 def spot(titles: Titles, decimal: str | None) -> float | None:

@@ -9,6 +9,8 @@ from ...config.instruments import KNOWN, underlying_of
 from .request import Request
 from .scan import Scan
 
+UNNAMED = "UNNAMED"
+
 _SHOWN = 12
 
 
@@ -27,37 +29,41 @@ def choose(scans: Sequence[Scan], source: str, request: Request) -> Choice:
     Where rows name no underlying, the file's name may.
     """
     wanted = request.underlying
-    held = {scan: scan.underlyings or named_in(scan.file.names, wanted) for scan in scans}
+    held = {scan: scan.underlyings or named_in(scan.names, wanted) for scan in scans}
     everything = set().union(*held.values())
     if wanted in everything or not everything:
         is_sorted_by_name = any(wanted in held[scan] and not scan.underlyings for scan in scans)
         own = [s for s in scans if wanted in held[s] or not (held[s] or is_sorted_by_name)]
-        return Choice(own, request.symbol or "UNNAMED")
+        return Choice(own, request.symbol or UNNAMED)
 
     listed = ", ".join(sorted(everything)[:_SHOWN]) + (", ..." if len(everything) > _SHOWN else "")
     if not request.symbol and len(everything) > 1:
         raise InputError(f"{source} holds several underlyings: {listed}. Name one with --symbol.")
+    if len(everything) > 1:
+        raise InputError(
+            f"{source} has no {request.symbol}. It holds {listed}. If it is one of those, "
+            f"say which with --set instruments.{request.symbol}.underlying=NAME."
+        )
+    is_in_rows = any(scan.underlyings for scan in scans)
+    for scan in scans:
+        scan.underlyings = everything
     if not request.symbol:
         return Choice(list(scans), listed)
-    if len(everything) > 1:
-        raise InputError(f"{source} has no {request.symbol}. It holds {listed}.")
-    is_in_rows = any(scan.underlyings for scan in scans)
-    if wanted in KNOWN or (listed in KNOWN and is_in_rows and listed not in request.symbol):
+    is_another = listed in KNOWN and is_in_rows and listed not in request.symbol
+    if is_another or (wanted in KNOWN and not listed.isdigit()):
         raise InputError(
             f"{source} holds {listed}, not {request.symbol}. Ask for {listed}, or store it under "
             f"the other name with --set instruments.{request.symbol}.underlying={listed}."
         )
-    for scan in scans:
-        scan.underlyings = everything
     note = f"The quotes of {listed} are stored under the name {request.symbol}."
     return Choice(list(scans), request.symbol, note)
 
 
 def named_in(names: Iterable[str], wanted: str) -> set[str]:
-    """The wanted underlying or a known one, if a file's name has it as a word."""
-    words = {
-        underlying_of(word)
-        for name in names
-        for word in re.findall(r"[^\W_]+", name) + re.findall(r"[^\W\d_]+", name)
-    }
-    return {wanted} if wanted in words else words & KNOWN.keys()
+    """The wanted underlying or known ones, from the first name that has any as a word."""
+    for name in names:
+        words = re.findall(r"[^\W_]+", name) + re.findall(r"[^\W\d_]+", name)
+        named = set(map(underlying_of, words))
+        if found := named & {wanted} or named & KNOWN.keys():
+            return found
+    return set()

@@ -1,33 +1,13 @@
-"""The strikes, prices, vols and market data of a day's rows."""
+"""The prices, vols and market data of a day's rows."""
 
 import numpy as np
 
-from ...config.errors import InputError
-from ..cells.text import simplify
-from ..cells.units import as_decimal, names_percent, rate_unit, vol_unit
-from .columns import side_code, side_codes
-from .names import VOLS, name_of
-from .rows import Rows
+from ..cells.units import as_decimal, names_percent, vol_unit
+from .names import VOLS
+from .rows import Columns, Rows
 
-Columns = dict[str, np.ndarray]
-
-_PERCENT_MONEYNESS = 10
-_FAR_FROM_SPOT = 30
+_FEWEST_ALIKE = 6
 _NEAREST_PAIRS = 5
-
-
-def sides(rows: Rows) -> np.ndarray:
-    """1 for a call, 0 for a put, NaN for a vol that is of neither."""
-    codes = side_codes(name_of(rows.plan.title("side")), rows.layout, rows.settings)
-    values = {"call": 1.0, "put": 0.0}
-    is_call = rows.meaning("side", lambda t: values.get(codes.get(side_code(t), "")), float)
-    if rows.contracts:
-        is_call = np.where(np.isnan(is_call), rows.contracts.is_call, is_call)
-        if not rows.has("side"):
-            rows.flag(np.isnan(is_call), "contract", "not an option symbol")
-    if rows.has_prices:
-        rows.flag(np.isnan(is_call), "side", "neither call nor put")
-    return is_call
 
 
 def market(rows: Rows) -> Columns:
@@ -35,9 +15,26 @@ def market(rows: Rows) -> Columns:
     spot = rows.positive("spot")
     if np.isnan(spot).all():
         spot = (rows.positive("spot_bid") + rows.positive("spot_ask")) / 2
+    for field in ("mark", "last"):
+        if np.isnan(spot).all() and _is_the_underlyings(rows, field):
+            spot = rows.number(field)
+            rows.notes.append(f"Column {rows.plan.title(field)!r} is taken for the spot.")
     if rows.settings.spot and np.isnan(spot).all():
         spot = np.full(rows.count, rows.settings.spot)
     return {"spot": spot, "forward": rows.positive("forward"), "rate": _rates(rows)}
+
+
+def _is_the_underlyings(rows: Rows, field: str) -> bool:
+    """A column such as `close` that is the same on every row, and as large as the strikes."""
+    price = rows.number(field)
+    if rows.count < _FEWEST_ALIKE or not (price == price[0]).all():
+        return False
+    strike = rows.contracts.strike if rows.contracts else rows.number("strike")
+    return bool((strike < 2 * price[0]).any())
+
+
+def _option_price(rows: Rows, field: str) -> np.ndarray:
+    return np.where(_is_the_underlyings(rows, field), np.nan, rows.positive(field))
 
 
 def _rates(rows: Rows) -> np.ndarray:
@@ -48,9 +45,8 @@ def _rates(rows: Rows) -> np.ndarray:
     if rows.has_percent_sign("rate") or (not unit and names_percent(rows.plan.title("rate"))):
         unit = "percent"
     elif not unit:
-        usual = rows.layout.rate_unit
-        unit = "percent" if rows.plan.title("rate").lower().endswith("curncy") else None
-        unit = unit or rate_unit(rates, usual)
+        is_bloomberg = rows.plan.title("rate").lower().endswith("curncy")
+        unit = "percent" if is_bloomberg else rows.scan.rate_unit(rates, rows.settings.decimal)
     if unit == "percent":
         rows.notes.append("Rates are read as per cent, compounded continuously.")
     return as_decimal(rates, unit)
@@ -77,8 +73,8 @@ def prices(rows: Rows, is_old: np.ndarray) -> Columns:
     rows.flag_unreadable("bid", "ask")
     if not rows.has("bid"):
         rows.flag_unreadable("mark", "last")
-    volume, mark = rows.number("volume"), rows.positive("mark")
-    traded = np.where(is_old | (volume == 0), np.nan, rows.positive("last"))
+    volume, mark = rows.number("volume"), _option_price(rows, "mark")
+    traded = np.where(is_old | (volume == 0), np.nan, _option_price(rows, "last"))
     last = np.where(np.isnan(mark), traded, mark)
     if rows.layout.settles_at_fresh_close:
         is_fresh = traded == mark
@@ -87,73 +83,6 @@ def prices(rows: Rows, is_old: np.ndarray) -> Columns:
             last = np.where(is_fresh, traded, np.nan)
             rows.notes.append("Only closes that the exchange took for settlement count as fresh.")
     return {"bid": rows.number("bid"), "ask": rows.number("ask"), "last": last, "volume": volume}
-
-
-def strikes(rows: Rows, columns: Columns) -> np.ndarray:
-    """Absolute strikes, from the strike column, the option symbol or the moneyness."""
-    if not rows.has("strike", "contract"):
-        strike = _from_moneyness(rows, columns)
-    else:
-        strike = rows.number("strike")
-        strike /= 1 / _strike_scale(rows, strike, columns)
-        if rows.contracts and not rows.has("strike"):
-            strike = rows.contracts.strike
-        rows.flag(np.isnan(strike), "strike" if rows.has("strike") else "contract", "not a number")
-    return strike
-
-
-def _strike_scale(rows: Rows, strike: np.ndarray, columns: Columns) -> float:
-    if rows.settings.strike_scale:
-        return rows.settings.strike_scale
-    is_known = strike > 0
-    if not is_known.any():
-        return 1
-    typical, scale = float(np.median(strike[is_known])), rows.layout.strike_scale
-    if scale != 1:
-        # No option is worth many times the highest strike, so such a file was scaled before.
-        dearest = np.nanmax(columns["ask"], initial=0)
-        return 1 if dearest > 3 * scale * strike[is_known].max() or typical < 1 / scale else scale
-    level = _level_of_underlying(strike, columns, rows.layout.is_priced_in_coin)
-    if typical > _FAR_FROM_SPOT * level or (not rows.has_prices and typical < level / 5):
-        raise InputError(
-            f"strikes near {typical:g} do not suit an underlying near {level:g}. "
-            "Give their scale, as in --set strike_scale=0.001, or, if they are relative, "
-            f"--set 'columns.moneyness={rows.plan.title('strike')}'."
-        )
-    return 1
-
-
-def _level_of_underlying(strike: np.ndarray, columns: Columns, is_in_coin: bool) -> float:
-    """Spot or forward; else a bound, if calls across a wide range are worth next to nothing."""
-    for name in ("spot", "forward"):
-        if np.isfinite(columns[name]).any():
-            return float(np.nanmedian(columns[name]))
-    calls, puts = (strike[(columns["is_call"] == side) & (columns["ask"] > 0)] for side in (1, 0))
-    both = np.intersect1d(calls, puts)
-    # By parity, the call or the put at one end of the range is worth half of its width.
-    if len(both) > 1 and not is_in_coin and np.nanmax(columns["ask"]) < np.ptp(both) / 100:
-        return float(np.median(both)) / 1000
-    return np.nan
-
-
-def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
-    moneyness = rows.number("moneyness")
-    rows.flag(~(moneyness > 0), "moneyness", "not a positive number")
-    if (moneyness < 0).sum() > rows.count / 10:
-        raise InputError("its moneyness is negative in places. Write it as strike over spot.")
-    if rows.has_percent_sign("moneyness") or (moneyness > _PERCENT_MONEYNESS).mean() > 0.5:
-        moneyness /= 100
-    base = rows.settings.moneyness
-    if "forward" in simplify(rows.plan.title("moneyness")) or np.isnan(columns["spot"]).all():
-        base = "forward"
-    if np.isnan(columns[base]).all():
-        raise InputError(
-            f"its strikes are relative and it has no {rows.settings.moneyness}. Name the column "
-            f"with --set columns.{rows.settings.moneyness}=NAME, or give --set spot=LEVEL."
-        )
-    rows.flag(np.isnan(columns[base]), base, "not a positive number")
-    rows.notes.append(f"Moneyness is taken as strike over {base}.")
-    return moneyness * columns[base]
 
 
 def from_coin(rows: Rows, columns: Columns) -> Columns:

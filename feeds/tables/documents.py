@@ -1,8 +1,8 @@
 """JSON of any nesting, flattened into one table.
 
-A row is an innermost object of a list. It also carries the values of the objects around it, as
-`parent.NAME`, and the name of its list, as `parent.list`. So a vendor's JSON needs no code of
-its own, only a layout. Rows are numbered from 1.
+A row is an innermost object of a list, of those that name a quote. It also carries the
+values of the objects around it, as `parent.NAME`, and the name of its list, as `parent.list`. So
+a vendor's JSON needs no code of its own, only a layout. Rows are numbered from 1.
 """
 
 import json
@@ -20,6 +20,7 @@ from .table import PIECE_ROWS, CutOff, HeaderTest, Piece, Table, cell_text, piec
 Record = dict[str, Any]
 
 _GAP = re.compile(r"[\s,]*")
+_DATA_NAME = re.compile(r"^\d|\d{4}|\d-[CP]$")
 _CUT_SLACK = 32
 
 
@@ -30,7 +31,7 @@ def read_json(blocks: Iterator[str], is_header: HeaderTest, limits: Limits) -> T
 
     def rows() -> Iterator[Record]:
         for value in _values(blocks, limits):
-            for record in _records(_as_rows(value), {}, is_listed=True):
+            for record in _records(_as_rows(value), {}, is_row, is_listed=True):
                 if is_row(tuple(record)):
                     yield record
                 elif not others:
@@ -102,29 +103,47 @@ def _as_rows(value: Any) -> Any:
         return [dict(zip(map(str, names), row, strict=False)) for row in lists]
     parts = list(value.values())
     if all(isinstance(part, dict) and part and _are_plain(part.values()) for part in parts):
-        if all(key.isdigit() for key in value):
-            return parts
+        if isinstance(_unkeyed(value), list):
+            return value
         return [{name: part.get(key) for name, part in value.items()} for key in parts[0]]
-    if all(isinstance(part, list) and _are_plain(part) for part in parts):
-        return [dict(zip(value, row, strict=False)) for row in zip(*parts, strict=False)]
+    lists = {name: part for name, part in value.items() if isinstance(part, list)}
+    rest = {name: part for name, part in value.items() if name not in lists}
+    if lists and _are_plain(chain(rest.values(), *lists.values())):
+        rows = zip(*lists.values(), strict=False)
+        return [dict(zip(lists, row, strict=True)) | rest for row in rows]
     return value
+
+
+def _unkeyed(value: Any) -> Any:
+    """Turn an object whose names are data, such as expiries or option symbols, into a list."""
+    if not (value and isinstance(value, dict)) or not all(
+        _DATA_NAME.search(name) and isinstance(inner, dict | list) for name, inner in value.items()
+    ):
+        return value
+    return [
+        {"key": name} | (inner if isinstance(inner, dict) else {"rows": inner})
+        for name, inner in value.items()
+    ]
 
 
 def _are_plain(values: Iterable[Any]) -> bool:
     return not any(isinstance(value, dict | list) for value in values)
 
 
-def _records(value: Any, around: Record, is_listed: bool) -> Iterator[Record]:
+def _records(value: Any, around: Record, is_row: HeaderTest, is_listed: bool) -> Iterator[Record]:
+    value = _unkeyed(value)
     if isinstance(value, list):
         for item in value:
-            yield from _records(item, around, is_listed=True)
+            yield from _records(item, around, is_row, is_listed=True)
     elif isinstance(value, dict):
         own, nested = _divide(value)
-        if nested:
-            around = around | {f"parent.{name}": inner for name, inner in own.items()}
-            for name, inner in nested.items():
-                yield from _records(inner, around | {"parent.list": name}, is_listed=False)
-        elif is_listed:
+        has_rows = False
+        for name, inner in nested.items():
+            outer = around | {f"parent.{key}": item for key, item in own.items()}
+            for record in _records(inner, outer | {"parent.list": name}, is_row, is_listed=False):
+                has_rows = has_rows or is_row(tuple(record))
+                yield record
+        if is_listed and not has_rows and (not nested or is_row(tuple(own))):
             yield own | around
 
 
@@ -132,7 +151,9 @@ def _divide(value: Record) -> tuple[Record, Record]:
     """An object's plain values, those of inner objects included, and what holds more rows."""
     own, nested = {}, {}
     for name, inner in value.items():
-        if isinstance(inner, dict):
+        if isinstance(inner, dict) and isinstance(_unkeyed(inner), list):
+            nested[name] = inner
+        elif isinstance(inner, dict):
             plain, deeper = _divide(inner)
             own |= {f"{name}.{key}": item for key, item in plain.items()}
             if deeper:

@@ -5,6 +5,7 @@ import glob
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -22,6 +23,9 @@ _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _NO_DATA = {".md", ".pdf", ".png", ".jpg", ".py", ".ipynb", ".r", ".toml", ".log", ".ini", ".db"}
 _NO_DATA |= {".md5", ".sha256", ".docx", ".html", ".sh", ".yaml", ".yml", ".crc"}
+_FOLDERS = 3
+_TELLING = re.compile(r"(?:\w+=)?(\^?[^\W_]+|(?:[^\W_]+[-_])?\d{4}[-_.]?\d\d[-_.]?\d\d)")
+"""A folder that is named for one thing, such as SPX, 2024-03-05 or date=2024-03-05."""
 _ANY_RATIO_BYTES = 32 << 20
 
 
@@ -39,7 +43,12 @@ class File:
     def names(self) -> tuple[str, ...]:
         """The names that may tell its day, symbol or side, most telling first."""
         member = PurePath(self.member)
-        return tuple(filter(None, (member.name, member.parent.name, self.path.name)))
+        folders = (*self.path.absolute().parent.parts, *member.parent.parts)[-_FOLDERS:]
+        telling = [found[1] for found in map(_TELLING.fullmatch, folders) if found]
+        if len(telling) > 1 and "".join(telling).isdigit():  # 2024/03/05
+            telling = ["-".join(telling)]
+        own = (member.name, self.path.name)
+        return tuple(filter(None, (*own, *reversed(telling))))
 
     @contextmanager
     def open(self, limits: Limits) -> Iterator[io.BufferedReader]:

@@ -1,0 +1,62 @@
+"""Which rows are calls and which are puts."""
+
+import numpy as np
+
+from ...config.errors import InputError
+from .columns import side_code, side_codes
+from .names import name_of
+from .rows import Columns, Rows
+
+_GUESSED_CODES = {"1": "call", "0": "put", "2": "put"}
+_CLEAR_SLOPE = 0.5
+
+
+def sides(rows: Rows) -> np.ndarray:
+    """1 for a call, 0 for a put, NaN for a vol that is of neither."""
+    codes = side_codes(name_of(rows.plan.title("side")), rows.layout, rows.settings)
+    if rows.plan.guesses_sides:
+        codes |= _GUESSED_CODES
+    values = {"call": 1.0, "put": 0.0}
+    is_call = rows.meaning("side", lambda t: values.get(codes.get(side_code(t), "")), float)
+    if rows.contracts:
+        is_call = np.where(np.isnan(is_call), rows.contracts.is_call, is_call)
+        if not rows.has("side"):
+            rows.flag(np.isnan(is_call), "contract", "not an option symbol")
+    if rows.has_prices:
+        rows.flag(np.isnan(is_call), "side", "neither call nor put")
+    return is_call
+
+
+def by_prices(rows: Rows, columns: Columns) -> np.ndarray:
+    """Bear out or reverse a guess: calls get cheaper as the strike rises, and puts dearer."""
+    is_call = columns["is_call"]
+    slopes = [(1 - 2 * side) * _slope(columns, is_call == side) for side in (1, 0)]
+    slopes = [slope for slope in slopes if not np.isnan(slope)]
+    if not slopes:
+        rows.notes.append("Neither the file nor its prices tell calls from puts; it is a guess.")
+        return is_call
+    rows.notes.append("Calls are told from puts by how their prices change with the strike.")
+    if min(slopes) > _CLEAR_SLOPE:
+        return is_call
+    if max(slopes) < -_CLEAR_SLOPE:
+        return 1 - is_call
+    if title := rows.plan.title("side"):
+        raise InputError(
+            f"the values of column {title!r} do not say call or put. "
+            "Name its two codes, the call's first, as in --set call_put=0,1."
+        )
+    raise InputError(
+        "its repeated columns are not one of calls and one of puts. "
+        "Title them call_bid, call_ask, put_bid and put_ask."
+    )
+
+
+def _slope(columns: Columns, is_chosen: np.ndarray) -> float:
+    """From -1, if the price falls at every step to a higher strike, to 1."""
+    price = np.where(columns["ask"] > 0, columns["ask"], columns["last"])
+    is_chosen = is_chosen & (price > 0) & (columns["strike"] > 0)
+    years, strike = columns["years"][is_chosen], columns["strike"][is_chosen]
+    order = np.lexsort((strike, years))
+    steps = np.sign(np.diff(price[is_chosen][order]))
+    steps = steps[(np.diff(years[order]) == 0) & (steps != 0)]
+    return float(steps.mean()) if steps.size else np.nan
