@@ -191,8 +191,8 @@ def american_price(
 ) -> Floats:
     """The price, with `payout` the continuous dividend yield. The arguments broadcast."""
     shape, (v, s, k, t, call, r, q) = flatten(vol, spot, strike, years, is_call, rate, payout)
-    unit, *put = _as_puts(s, k, t, call, r, q)
-    premium = unit * _put_premiums(*put, v * np.sqrt(t), _scheme(16, 16, 48, 1e-9))
+    unit, x, put_r, put_q = _as_puts(s, k, t, call, r, q)
+    premium = unit * _put_premiums(x, put_r, put_q, v * np.sqrt(t), _scheme(16, 16, 48, 1e-9))
     european = black_price(v, s * np.exp((r - q) * t), k, t, call, np.exp(-r * t))
     return (european + premium).reshape(shape)[()]
 

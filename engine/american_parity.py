@@ -11,14 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from .american import exercise_premium
-from .parity import Estimate, Pairs, implied_forward, implied_rate, near_the_money
+from .parity import NEAR_PAIRS, Estimate, Pairs, implied_forward, implied_rate, near_the_money
 
-_FORWARD_PAIRS = 7
 _RATE_PAIRS = 12
 _RATE_STRADDLES = 2.0
 
 
-def european_pairs(pairs: Pairs, spot: float, forward: float, rate: float) -> Pairs:
+def _european(pairs: Pairs, spot: float, forward: float, rate: float) -> Pairs:
     """The pairs less their premiums, without those that are worth no more than exercise."""
     payout = rate - math.log(forward / spot) / pairs.years
     prices, is_call = np.array([pairs.call, pairs.put]), [[True], [False]]
@@ -30,8 +29,8 @@ def european_pairs(pairs: Pairs, spot: float, forward: float, rate: float) -> Pa
 
 def next_forward(pairs: Pairs, spot: float, forward: float, rate: float) -> Estimate:
     """A better forward, from the strikes around the spot, where neither side is deep."""
-    nearest = np.argsort(np.abs(pairs.strike - spot), kind="stable")[:_FORWARD_PAIRS]
-    european = european_pairs(pairs.take(np.sort(nearest)), spot, forward, rate)
+    nearest = np.argsort(np.abs(pairs.strike - spot), kind="stable")[:NEAR_PAIRS]
+    european = _european(pairs.take(np.sort(nearest)), spot, forward, rate)
     return implied_forward(european, math.exp(-rate * pairs.years))
 
 
@@ -40,4 +39,4 @@ def next_rate(pairs: Pairs, spot: float, forward: float, rate: float) -> Estimat
     near = near_the_money(pairs, math.exp(-rate * pairs.years), _RATE_STRADDLES)
     count = max(int(np.searchsorted(near.strike, min(spot, forward))), min(near.strike.size, 3))
     rows = np.unique(np.linspace(0, count - 1, _RATE_PAIRS).round().astype(np.int64))
-    return implied_rate(european_pairs(near.take(rows), spot, forward, rate))
+    return implied_rate(_european(near.take(rows), spot, forward, rate))

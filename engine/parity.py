@@ -14,7 +14,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .robust import biweight_fit, median_line
 
-_NEAR_PAIRS = 7  # the fewest that a forward is taken from, where there are as many
+NEAR_PAIRS = 7  # the fewest that a forward is taken from, where there are as many
 _DEEP_SLOPE = 0.05  # the chance of expiring worthless under which an option counts as deep
 
 
@@ -52,36 +52,38 @@ def implied_rate(pairs: Pairs) -> Estimate:
     x, gap = pairs.strike - pairs.strike.mean(), pairs.put - pairs.call
     design = np.column_stack([np.ones_like(x), x])
     (_, discount), (_, error), _ = biweight_fit(design, gap, _evened(pairs), median_line(x, gap))
-    return rate_of(Estimate(discount, error), pairs.years)
-
-
-def rate_of(discount: Estimate, years: float) -> Estimate:
-    """The continuous zero rate of a discount factor."""
-    if not discount.value > 0:
+    if not discount > 0:
         return UNKNOWN
-    return Estimate(-math.log(discount.value) / years, discount.error / discount.value / years)
+    return Estimate(-math.log(discount) / pairs.years, error / discount / pairs.years)
+
+
+def rough_slope(pairs: Pairs) -> float:
+    """The median slope of put less call in the strike; NaN if there are too few pairs to tell."""
+    if pairs.strike.size < NEAR_PAIRS:
+        return math.nan
+    return median_line(pairs.strike, pairs.put - pairs.call)[1]
 
 
 def implied_forward(pairs: Pairs, discount: float) -> Estimate:
     """The forward, from the pairs near the money."""
     if pairs.strike.size == 0:
         return UNKNOWN
-    near = near_the_money(pairs, discount)
-    forwards = strike_forwards(near, discount)
+    near = near_the_money(pairs, discount) if pairs.strike.size > NEAR_PAIRS else pairs
+    forwards = _strike_forwards(near, discount)
     design, start = np.ones((forwards.size, 1)), np.median(forwards, keepdims=True)
     (forward,), (error,), _ = biweight_fit(design, forwards, _evened(near) / discount, start)
     return Estimate(forward, error) if forward > 0 else UNKNOWN
 
 
-def strike_forwards(pairs: Pairs, discount: float) -> Floats:
+def _strike_forwards(pairs: Pairs, discount: float) -> Floats:
     """The forward that each strike implies."""
     return pairs.strike + (pairs.call - pairs.put) / discount
 
 
 def near_the_money(pairs: Pairs, discount: float, straddles: float = 0.75) -> Pairs:
     """The pairs within so many straddle prices of the forward, or else the nearest few."""
-    distance = np.abs(pairs.strike - np.median(strike_forwards(pairs, discount)))
-    nearest = np.argsort(distance, kind="stable")[:_NEAR_PAIRS]
+    distance = np.abs(pairs.strike - np.median(_strike_forwards(pairs, discount)))
+    nearest = np.argsort(distance, kind="stable")[:NEAR_PAIRS]
     straddle = np.median((pairs.call + pairs.put)[nearest])
     reach = max(straddles * straddle, distance[nearest[-1]])
     return pairs.take(np.flatnonzero(distance <= reach))

@@ -9,60 +9,95 @@ import numpy as np
 from .arrays import Floats, Ints, kernel
 
 _NEIGHBOURS = 8
-_FEWEST_NEIGHBOURS = 4
+_FEWEST_FOR_LINE = 4
+_FEWEST_FOR_CURVE = 6
 
-# A vol may miss its neighbours' line by the sum of these multiples.
-_OF_VOL = 0.05
-_OF_NOISE = 2.0
-_OF_SCATTER = 4.0
-_OF_STEP = 1.0
+# A vol may miss its neighbours' curve by the sum of these multiples.
+_OF_VOL = 0.03
+_OF_NOISE = 1.5
+_OF_SCATTER = 3.0
+_OF_GAP = 0.4
 
 
 @kernel
-def scores(k: Floats, vol: Floats, noise: Floats) -> Floats:
-    """How far each vol lies from a Theil-Sen line through its neighbours; above 1 is too far.
+def scores(k: Floats, vol: Floats, noise: Floats, years: float) -> Floats:
+    """How far each vol lies from a robust parabola through its neighbours; above 1 is too far.
 
-    `k` is the log strike, ascending, and `noise` the half spread in vol. The allowance grows with
-    the neighbours' spreads, their scatter about the line (which takes in the smile's curvature)
-    and the line's change over the step to the nearest. A quote's own spread is no excuse: a stub
-    ask spoils the mid as surely as a typing error.
+    `k` is the log strike, strictly rising, and `noise` the half spread in vol. The worst stray of
+    each neighbourhood is left out and the rest are scored again, so that it neither hides another
+    nor puts a sound quote under suspicion.
     """
-    result = np.zeros(k.size)
-    count = min(_NEIGHBOURS, k.size - 1)
-    if count < _FEWEST_NEIGHBOURS:
-        return result
-    x, y, work = np.empty(count), np.empty(count), np.empty(count * count)
-    for i in range(k.size):
-        first = min(max(i - count // 2, 0), k.size - 1 - count)
-        step = np.inf
-        for n in range(count):
-            j = first + n + (first + n >= i)
-            x[n], y[n], work[n] = k[j] - k[i], vol[j], noise[j]
-            step = min(step, abs(x[n]))
-        spread = _median(work[:count])
-        level, slope, scatter = _line(x, y, work)
-        allowed = _OF_VOL * abs(level) + _OF_NOISE * spread + _OF_SCATTER * scatter
-        result[i] = abs(vol[i] - level) / (allowed + _OF_STEP * abs(slope) * step)
+    result, rows = np.zeros(k.size), np.arange(k.size)
+    while rows.size > _FEWEST_FOR_LINE:
+        own = _misses(k[rows], vol[rows], noise[rows], years)
+        is_kept = np.ones(rows.size, np.bool_)
+        for i in np.flatnonzero(own > 1.0):
+            is_kept[i] = own[i] < own[max(i - _NEIGHBOURS, 0) : i + _NEIGHBOURS + 1].max()
+        result[rows] = own
+        if is_kept.all():
+            break
+        rows = rows[is_kept]
+        result[rows] = 0.0
     return result
 
 
 @kernel
-def _line(x: Floats, y: Floats, work: Floats) -> tuple[float, float, float]:
-    """Level at 0, slope, and the largest residual once the worst quarter is left out."""
+def _misses(k: Floats, vol: Floats, noise: Floats, years: float) -> Floats:
+    """Each vol's miss over its allowance.
+
+    That grows with the neighbours' spreads, their scatter, and the squared gap to the nearest in
+    standard deviations, over which a smile can bend unseen. A quote's own spread is no excuse: a
+    stub ask spoils the mid as surely as a typing error.
+    """
+    result, count = np.empty(k.size), min(_NEIGHBOURS, k.size - 1)
+    x, y, work = np.empty(count), np.empty(count), np.empty(count**3)
+    for i in range(k.size):
+        first = min(max(i - count // 2, 0), k.size - 1 - count)
+        gap = np.inf
+        for n in range(count):
+            j = first + n + (first + n >= i)
+            x[n], y[n], work[n], work[count + n] = k[j] - k[i], vol[j], noise[j], vol[j]
+            gap = min(gap, abs(x[n]))
+        spread, typical = _median(work[:count]), _median(work[count : 2 * count])
+        if count >= _FEWEST_FOR_CURVE:
+            _straighten(x, y, work)
+        level, scatter = _line(x, y, work)
+        allowed = typical * (_OF_VOL + _OF_GAP * gap**2 / (typical**2 * years))
+        result[i] = abs(vol[i] - level) / (allowed + _OF_NOISE * spread + _OF_SCATTER * scatter)
+    return result
+
+
+@kernel
+def _straighten(x: Floats, y: Floats, work: Floats) -> None:
+    """Take from `y` the median curvature of all triples of points."""
+    triples = 0
+    for c in range(x.size):
+        for b in range(c):
+            right = (y[c] - y[b]) / (x[c] - x[b])
+            for a in range(b):
+                work[triples] = (right - (y[b] - y[a]) / (x[b] - x[a])) / (x[c] - x[a])
+                triples += 1
+    curvature = _median(work[:triples])
+    for n in range(x.size):
+        y[n] -= curvature * x[n] ** 2
+
+
+@kernel
+def _line(x: Floats, y: Floats, work: Floats) -> tuple[float, float]:
+    """Theil and Sen's line at 0, and its largest residual once the worst quarter is left out."""
     count, pairs = x.size, 0
-    for a in range(count):
-        for b in range(a):
-            if x[a] != x[b]:
-                work[pairs] = (y[a] - y[b]) / (x[a] - x[b])
-                pairs += 1
-    slope = _median(work[:pairs]) if pairs else 0.0
+    for b in range(count):
+        for a in range(b):
+            work[pairs] = (y[b] - y[a]) / (x[b] - x[a])
+            pairs += 1
+    slope = _median(work[:pairs])
     for n in range(count):
         work[n] = y[n] - slope * x[n]
     level = _median(work[:count])
     for n in range(count):
         work[n] = abs(work[n] - level)
     _sort(work[:count])
-    return level, slope, work[count - 1 - count // 4]
+    return level, work[count - 1 - count // 4]
 
 
 @kernel

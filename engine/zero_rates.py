@@ -51,7 +51,8 @@ def _bootstrap(maturity: float, coupon: float, years: Floats, rates: Floats) -> 
     knots = np.append(years, maturity)
 
     def excess(rate: float) -> float:
-        return payments @ np.exp(-dates * np.interp(dates, knots, np.append(rates, rate))) - 1
+        zeros = np.interp(dates, knots, np.append(rates, rate))
+        return float(payments @ np.exp(-dates * zeros)) - 1
 
     low, high = -0.5, 2.0
     if not excess(low) > 0 > excess(high):

@@ -10,7 +10,7 @@ from ..config.instruments import Instrument
 from ..config.profile import Profile
 from ..db.records import ForwardRecord
 from ..engine.american_parity import next_rate
-from ..engine.parity import UNKNOWN, implied_rate
+from ..engine.parity import UNKNOWN, implied_rate, rough_slope
 from ..feeds.yields import Yields
 from . import rate_curve
 from .expiries import Expiry, split
@@ -18,6 +18,7 @@ from .forwards import choose, imply
 from .market import Market
 from .rate_curve import RateCurve
 
+_RATE_EXPIRIES = 5
 _RATE_ROUNDS = 10
 _SETTLED_RATE = 1e-4
 _STALE_SPOT = 0.01
@@ -74,6 +75,7 @@ def add_forwards(
         forward=np.repeat(forwards, sizes),
         discount=np.repeat(discounts, sizes),
         spot=np.repeat(exercise_spots, sizes),
+        parity_slope=np.repeat([rough_slope(expiry.pairs) for expiry in expiries], sizes),
     )
     return replace(market, spot=spot, curve=curve.record, forwards=tuple(records))
 
@@ -95,21 +97,32 @@ def _curve(
 def _implied_curve(
     market: Market, expiries: list[Expiry], years: np.ndarray, shape: str
 ) -> RateCurve | None:
-    day = market.chain.trade_date
-    if not any(expiry.is_american for expiry in expiries):
-        estimates = [implied_rate(expiry.pairs) for expiry in expiries]
-        return rate_curve.from_parity(years, estimates, shape, day)
+    if any(expiry.is_american for expiry in expiries):
+        return _american_curve(market, [expiry for expiry in expiries if expiry.is_firm], shape)
+    estimates = [implied_rate(expiry.pairs) for expiry in expiries]
+    return rate_curve.from_parity(years, estimates, shape, market.chain.trade_date)
+
+
+def _american_curve(market: Market, expiries: list[Expiry], shape: str) -> RateCurve | None:
+    """From a few of the longer expiries: in the shorter, one dividend outweighs the interest."""
+    if not expiries:
+        return None
+    picks = np.linspace(2 * len(expiries) // 3, len(expiries) - 1, _RATE_EXPIRIES).round()
+    longer = [expiries[i] for i in np.unique(picks.astype(int))]
+    sample = list(dict.fromkeys([expiries[0], *longer]))  # the first gives the spot
+    years, skipped = np.array([expiry.years for expiry in sample]), len(sample) - len(longer)
 
     curve, implied, rates = None, None, np.zeros(years.size)
     for _ in range(_RATE_ROUNDS):
-        implied = imply(expiries, rates, market.spot, implied)
+        implied = imply(sample, rates, market.spot, implied)
         estimates = [
-            next_rate(expiry.pairs, implied.spot, forward, rate) if is_firm else UNKNOWN
-            for expiry, forward, rate, is_firm in zip(
-                expiries, implied.forwards, rates, implied.is_firm, strict=True
+            next_rate(expiry.pairs, implied.spot, forward, rate) if forward > 0 else UNKNOWN
+            for expiry, forward, rate in zip(
+                longer, implied.forwards[skipped:], rates[skipped:], strict=True
             )
         ]
-        if not (curve := rate_curve.from_parity(years, estimates, shape, day)):
+        curve = rate_curve.from_parity(years[skipped:], estimates, shape, market.chain.trade_date)
+        if not curve:
             break
         before, rates = rates, curve.zero.rate(years)
         if np.abs(rates - before).max() < _SETTLED_RATE:
@@ -122,6 +135,8 @@ def _price_notes(market: Market, curve: RateCurve, profile: Profile) -> Iterator
         yield "Prices are forward values, so they are not discounted."
     elif note := _CURVE_NOTES.get(curve.record.source):
         yield note
+    if curve.record.source == "implied" and market.basis == "last":
+        yield "Trades at different times can put implied rates far off; --rates is safer."
     if market.quotes["is_american"].any():
         yield "American prices are made European, with dividends as a continuous yield."
     if market.basis != "vols" and np.ptp(sides := market.quotes["is_call"]) == 0:

@@ -5,6 +5,9 @@ unexpected rows aside: `warning` for faulty data, `info` for a profile's filters
 failure becomes a note.
 """
 
+# Great Expectations does not declare its public names as exports.
+# pyright: reportPrivateImportUsage=false
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -123,23 +126,27 @@ def enforce(suite: Sequence[Rule], market: Market, measures: pd.DataFrame | dict
 
 def _validate(suite: Sequence[Rule], frame: pd.DataFrame) -> list[ExpectationValidationResult]:
     """The results, in the suite's order. Each call has its own engine, so threads cannot mix."""
-    validator = Validator(PandasExecutionEngine(), data_context=_context(), batches=[Batch(frame)])  # pyright: ignore[reportArgumentType]
-    results = validator.graph_validate(
+    batch = Batch(frame)  # pyright: ignore[reportArgumentType]
+    validator = Validator(PandasExecutionEngine(), data_context=_context(), batches=[batch])
+    results: list[Any] = validator.graph_validate(
         [rule.configuration for rule in suite], {"catch_exceptions": False}
     )
-    named = {result.expectation_config.meta["name"]: result for result in results}  # pyright: ignore[reportOptionalMemberAccess, reportOptionalSubscript]
+    named = {result.expectation_config.meta["name"]: result for result in results}
     return [named[rule.name] for rule in suite]
 
 
-@cache
-def _context() -> EphemeralDataContext:
-    """It holds no data, and serves only to switch progress bars off."""
+def new_context(**settings: Any) -> EphemeralDataContext:
+    """A context in memory, with no progress bars. It leaves a user's own current one alone."""
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),
         analytics_enabled=False,
+        **settings,
     )
     return EphemeralDataContext(config)
+
+
+_context = cache(new_context)  # validation only reads its settings
 
 
 def _record(rule: Rule, result: ExpectationValidationResult) -> CheckRecord:

@@ -8,6 +8,7 @@ from ..engine.parity import Pairs
 from .market import Columns, Market, by_expiry, take
 from .quote_table import typical
 
+_FIRM_PAIRS = 3
 _TRADE_NOISE = 0.01  # of a price with no spread
 _LEAST_NOISE = 1e-6  # of the strike
 
@@ -24,6 +25,11 @@ class Expiry:
     @property
     def years(self) -> float:
         return self.pairs.years
+
+    @property
+    def is_firm(self) -> bool:
+        """Whether there are enough pairs that one wrong quote cannot decide the forward."""
+        return self.pairs.strike.size >= _FIRM_PAIRS
 
     def stated(self, column: str) -> float:
         """What the file says of the forward or the rate, or NaN."""

@@ -10,7 +10,6 @@ from ..engine import parity
 from ..engine.american_parity import next_forward
 from .expiries import Expiry
 
-_FIRM_PAIRS = 3  # with fewer, one wrong quote decides the forward
 _ROUNDS = 8
 _SETTLED = 2e-5
 
@@ -33,7 +32,7 @@ def imply(
     serves for that only where a single expiry cannot tell the carry.
     """
     years = np.array([expiry.years for expiry in expiries])
-    is_firm = np.array([expiry.pairs.strike.size >= _FIRM_PAIRS for expiry in expiries])
+    is_firm = np.array([expiry.is_firm for expiry in expiries])
     forwards = start.forwards.copy() if start else _european_forwards(expiries, rates)
     is_firm &= forwards > 0
     used = is_firm if is_firm.any() else forwards > 0

@@ -111,10 +111,11 @@ def by_expiry(table: Columns) -> list[slice]:
 
 
 def numbers(quotes: pd.DataFrame, name: str) -> np.ndarray:
-    """A column as floats; NaN where a value, or the column, is missing."""
+    """A column as floats; NaN where a value is infinite, or it or the column is missing."""
     if name not in quotes:
         return np.full(len(quotes), np.nan)
-    return quotes[name].to_numpy(float, na_value=np.nan)
+    values = quotes[name].to_numpy(float, na_value=np.nan)
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def unscreened(chain: Chain) -> Market:

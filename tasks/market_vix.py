@@ -40,9 +40,9 @@ def _total_variance(market: Market, smile: Columns) -> float:
 
 
 def _unbid_strikes(market: Market, smile: Columns) -> np.ndarray:
-    """The expiry's out-of-the-money strikes at which nobody bids, beyond the quoted centre."""
+    """The expiry's out-of-the-money strikes that are offered, but at which nobody bids."""
     unbid = dict(market.aside).get(Reason.NO_BID)
     if unbid is None:
         return np.empty(0)
-    is_own = unbid["years"] == smile["years"][0]
+    is_own = (unbid["years"] == smile["years"][0]) & (unbid["ask"] > 0)
     return unbid["strike"][is_own & smiles.is_otm(unbid | {"forward": smile["forward"][:1]})]

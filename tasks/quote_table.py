@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 import pandas as pd
+from pandas.util import hash_array
 
 from ..feeds.chain import Chain
 from .market import Basis, Columns, numbers, take, unscreened
 
-_CARRIED = ("volume", "spot", "forward", "rate")
+_CARRIED = ("last", "volume", "spot", "forward", "rate")
+_FEW_QUOTED = 0.1  # of the rows with a last price: with fewer bids and asks, those prices serve
+_MANY_TRADED = 100
 
 
 def from_chain(chain: Chain) -> tuple[Basis, Columns]:
@@ -18,16 +21,12 @@ def from_chain(chain: Chain) -> tuple[Basis, Columns]:
     unit, or 0 if there is none. Of a contract's several rows, the tightest comes first.
     """
     frame = chain.quotes
-    basis, value, spread = _values(frame)
-    quotes = unscreened(chain).quotes | {name: numbers(frame, name) for name in _CARRIED}
+    basis, quotes = _numbers(chain)
     quotes |= {
-        "value": value,
-        "spread": spread,
         "is_american": frame["is_american"].to_numpy(bool) & (basis != "vols"),
         "is_unread": (frame["problem"] != "").to_numpy(bool),
-        "is_adjusted": _is_adjusted(frame["root"]),
+        "is_adjusted": _is_adjusted(frame),
     }
-    quotes = {name: _finite(column) for name, column in quotes.items()}
     return basis, take(quotes, _order(quotes))
 
 
@@ -39,58 +38,73 @@ def typical(values: np.ndarray) -> float:
 
 def copy_numbers(quotes: Columns) -> np.ndarray:
     """0 for a contract's first row, 1 for its second, and so on."""
-    side = np.nan_to_num(quotes["is_call"], nan=2)
-    keys = quotes["years"], quotes["expiry"], quotes["strike"], side
-    is_first = np.append(True, np.any([key[1:] != key[:-1] for key in keys], axis=0))
+    years, expiry, strike, side = (quotes[n] for n in ("years", "expiry", "strike", "is_call"))
+    is_other_side = side[1:] > side[:-1]  # a vol of neither side repeats any at its strike
+    differences = [key[1:] != key[:-1] for key in (years, expiry, strike)]
+    is_first = np.append(True, np.any([*differences, is_other_side], axis=0))
     position = np.arange(side.size)
     return position - np.maximum.accumulate(position * is_first)
 
 
 def is_repeated(quotes: Columns, basis: Basis, previous: Chain) -> np.ndarray:
-    """Whether the previous chain has each row's strike and quote.
+    """Whether the previous chain has each row's contract and quote.
 
-    Expiries are not compared, as those of a vol grid move with the day. Its vols may rest for a
-    day while the underlying moves, so that must be unchanged too.
+    A vol grid's expiries move with the day, so they are not compared. Its vols may rest for a day
+    while the underlying moves, so that must be unchanged too.
     """
-    frame = previous.quotes
-    _, value, spread = _values(frame)
-    earlier = {"strike": numbers(frame, "strike"), "value": value, "spread": spread}
-    if basis == "vols":
-        earlier |= {name: numbers(frame, name) for name in ("spot", "forward")}
-    now, then = (_row_hashes([table[name] for name in earlier]) for table in (quotes, earlier))
-    return pd.Index(now).isin(then)
+    terms = ("spot", "forward") if basis == "vols" else ("expiry",)
+    return _is_among(quotes, previous, "strike", "value", "spread", *terms)
+
+
+def is_trade_repeated(quotes: Columns, previous: Chain) -> np.ndarray | None:
+    """Whether the previous chain has each traded row's volume and last price; NaN for the rest.
+
+    A feed pulled overnight shows new quotes beside the last session's trades. None where too few
+    contracts traded for that to stand out.
+    """
+    has_traded = (quotes["volume"] > 0) & (quotes["last"] > 0)
+    if has_traded.sum() < _MANY_TRADED:
+        return None
+    is_repeat = _is_among(quotes, previous, "expiry", "strike", "volume", "last")
+    return np.where(has_traded, is_repeat, np.nan)
+
+
+def _is_among(quotes: Columns, previous: Chain, *names: str) -> np.ndarray:
+    def rows(table: Columns) -> pd.Index:
+        hashes = np.zeros(table["line"].size, np.uint64)
+        for name in names:
+            bits = np.nan_to_num(table[name].astype(float), nan=-1.0).view(np.uint64)
+            hashes = hash_array(hashes ^ bits)  # pyright: ignore[reportCallIssue]
+        return pd.Index(hashes)
+
+    return rows(quotes).isin(rows(_numbers(previous)[1])).astype(float)
+
+
+def _numbers(chain: Chain) -> tuple[Basis, Columns]:
+    basis, value, spread = _values(chain.quotes)
+    carried = {name: numbers(chain.quotes, name) for name in _CARRIED}
+    return basis, unscreened(chain).quotes | carried | {"value": value, "spread": spread}
 
 
 def _values(frame: pd.DataFrame) -> tuple[Basis, np.ndarray, np.ndarray]:
     names = "bid", "ask", "last", "vol", "bid_vol", "ask_vol"
-    bid, ask, last, vol, bid_vol, ask_vol = (_finite(numbers(frame, name)) for name in names)
-    if np.isnan(bid + ask).all():
-        if (last > 0).any():
-            return "last", last, np.zeros(last.size)
-        vol = np.where(np.isnan(vol), (bid_vol + ask_vol) / 2, vol)
-        if (vol > 0).any():
-            return "vols", vol, np.nan_to_num(ask_vol - bid_vol)
+    bid, ask, last, vol, bid_vol, ask_vol = (numbers(frame, name) for name in names)
+    quoted = np.count_nonzero(~np.isnan(bid + ask))
+    if quoted < _FEW_QUOTED * np.count_nonzero(last > 0):
+        return "last", last, np.zeros(last.size)
+    vol = np.where(np.isnan(vol), (bid_vol + ask_vol) / 2, vol)
+    if not quoted and (vol > 0).any():
+        return "vols", vol, np.nan_to_num(ask_vol - bid_vol)
     return "quotes", (bid + ask) / 2, ask - bid
 
 
-def _finite(column: np.ndarray) -> np.ndarray:
-    return np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
-
-
-def _is_adjusted(roots: pd.Series) -> np.ndarray:
+def _is_adjusted(frame: pd.DataFrame) -> np.ndarray:
     """After a corporate action, the old contracts get the root with a digit added."""
-    codes, distinct = pd.factorize(roots, use_na_sentinel=False)
+    codes, distinct = pd.factorize(frame["root"], use_na_sentinel=False)
     names = [str(name) for name in distinct]
     return np.array([name[-1:].isdigit() and name[:-1] in names for name in names], bool)[codes]
 
 
 def _order(quotes: Columns) -> np.ndarray:
-    names = "line", "volume", "value", "spread", "is_call", "strike", "expiry", "years"
+    names = "line", "last", "volume", "value", "spread", "is_call", "strike", "expiry", "years"
     return np.lexsort([quotes[name] for name in names])
-
-
-def _row_hashes(columns: list[np.ndarray]) -> np.ndarray:
-    hashes = np.zeros(columns[0].size, np.uint64)
-    for column in columns:
-        hashes = pd.util.hash_array(hashes ^ np.nan_to_num(column, nan=-1.0).view(np.uint64))
-    return hashes

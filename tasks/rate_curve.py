@@ -13,9 +13,11 @@ from ..engine.zero_rates import zero_rates
 from ..feeds.yields import Yields
 
 _ERROR = 5e-4  # of a quoted rate, and the least of an implied one
+_DISCOUNT_ERROR = 1e-4  # the least of an implied discount factor
 _OPTION_YEARS = 2.0  # yields weigh less and less past this
 _WORST_ERROR = 0.02
 _HIGHEST_IMPLIED = 0.6
+_NO_PARAMETERS = math.nan, math.nan, math.nan, math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,15 @@ def from_parity(
     rates, errors = np.array(estimates).reshape(-1, 2).T
     is_telling = (errors < _WORST_ERROR) & (np.abs(rates) < _HIGHEST_IMPLIED)
     rates = np.where(is_telling, rates, np.nan)
-    return _fit(years, rates, np.hypot(errors, _ERROR), shape, "implied", day, is_robust=True)
+    errors = np.sqrt(errors**2 + _ERROR**2 + (_DISCOUNT_ERROR / years) ** 2)
+    return _fit(years, rates, errors, shape, "implied", day, is_robust=True)
 
 
 def zero_curve(day: date) -> RateCurve:
     """The last resort: no interest at any maturity."""
-    record = CurveRecord("assumed_zero", day, *[math.nan] * 5, rate_3m=0.0, rate_1y=0.0)
+    record = CurveRecord(
+        "assumed_zero", day, *_NO_PARAMETERS, rmse=math.nan, rate_3m=0.0, rate_1y=0.0
+    )
     return RateCurve(LinearCurve(np.ones(1), np.zeros(1)), record)
 
 
@@ -73,7 +78,7 @@ def _fit(
         return None
     years, rates, errors = years[is_known], rates[is_known], errors[is_known]
     if shape == "linear":
-        zero, parameters = LinearCurve(years, rates), (math.nan,) * 4
+        zero, parameters = LinearCurve(years, rates), _NO_PARAMETERS
     else:
         zero = fit_nelson_siegel(years, rates, errors, is_robust)
         parameters = zero.beta0, zero.beta1, zero.beta2, zero.tau

@@ -8,6 +8,8 @@ from ..engine.american import exercise_premium
 from ..engine.black import black_price, black_vega, implied_vol
 from .market import Basis, Columns, by_expiry, take
 
+_UNKNOWN_NOISE = 0.05  # of the vol, where a quote has no spread
+
 
 def is_otm(quotes: Columns) -> np.ndarray:
     """Whether each is out of the money. At the forward itself, the call is."""
@@ -64,26 +66,31 @@ def stray_scores(quotes: Columns, is_two_sided: bool) -> np.ndarray:
     """How far each vol is from its neighbours', where 1 is as far as they allow; 0 with no vol."""
     vol, forward, strike = quotes["market_iv"], quotes["forward"], quotes["strike"]
     vega = quotes["discount"] * black_vega(vol, forward, strike, quotes["years"])
-    noise = np.nan_to_num(quotes["half_spread"]) / np.maximum(vega, 1e-300)
+    noise = quotes["half_spread"] / np.maximum(vega, 1e-100)
+    noise = np.where(np.isnan(noise), _UNKNOWN_NOISE * vol, noise)
     k, scores = np.log(strike / forward), np.zeros(vol.size)
-    for rows in _smiles(quotes, is_two_sided):
-        scores[rows] = strays.scores(k[rows], vol[rows], noise[rows])
+    for rows in _smiles(quotes, vol > 0, is_two_sided):
+        years = float(quotes["years"][rows[0]])
+        scores[rows] = strays.scores(k[rows], vol[rows], noise[rows], years)
     return scores
 
 
 def arbitrage(quotes: Columns, scores: np.ndarray) -> np.ndarray:
-    """The credit of the arbitrage for which each quote is blamed; 0 for most."""
+    """The credit of the arbitrage for which each quote is blamed; 0 for most.
+
+    A bid that equals its ask is a mark, at which nobody could trade.
+    """
     strike, bid, ask = quotes["strike"], quotes["bid"], quotes["ask"]
     credit = np.zeros(strike.size)
-    for rows in _smiles(quotes, is_two_sided=True):
+    for rows in _smiles(quotes, (quotes["market_iv"] > 0) & (ask > bid), is_two_sided=True):
         is_call = quotes["is_call"][rows[0]] == 1
         credit[rows] = strays.arbitrage(strike[rows], bid[rows], ask[rows], is_call, scores[rows])
     return credit
 
 
-def _smiles(quotes: Columns, is_two_sided: bool) -> list[np.ndarray]:
-    """The rows that have a vol, for each expiry, or for each side of each."""
-    has_vol, is_call = quotes["market_iv"] > 0, quotes["is_call"] == 1
-    masks = [has_vol & is_call, has_vol & ~is_call] if is_two_sided else [has_vol]
+def _smiles(quotes: Columns, is_used: np.ndarray, is_two_sided: bool) -> list[np.ndarray]:
+    """The rows that are used, for each expiry, or for each side of each."""
+    is_call = quotes["is_call"] == 1
+    masks = [is_used & is_call, is_used & ~is_call] if is_two_sided else [is_used]
     groups = (own.start + np.flatnonzero(mask[own]) for own in by_expiry(quotes) for mask in masks)
     return [rows for rows in groups if rows.size]

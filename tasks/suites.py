@@ -1,10 +1,15 @@
 """The expectation suites, in the order in which a day meets them."""
 
+# Great Expectations does not declare its public names as exports.
+# pyright: reportPrivateImportUsage=false
+
 from collections import Counter
+from collections.abc import Container
 from functools import cache
 from typing import Any
 
 from great_expectations import expectations as gxe
+from great_expectations.expectations.metadata_types import FailureSeverity
 
 from ..config.profile import Profile
 from ..feeds.chain import QUOTE_COLUMNS
@@ -14,6 +19,9 @@ from .reasons import Reason
 
 _LEAST_QUOTED = 0.1
 _MOST_REPEATED = 0.95
+_MOST_TRADES_REPEATED = 0.995
+_PARITY_SLOPES = 0.4, 2.0
+_MUCH_ARBITRAGE = 0.1
 _VOLS = 0.001, 10.0
 
 _FIXES = {
@@ -105,8 +113,8 @@ def _is_quoted() -> Rule:
     def explain(_: Market, share: float) -> str:
         extent = f"in {1 - share:.0%} of the rows" if share else "throughout"
         return (
-            f"bid and ask are zero {extent}, as when a feed is pulled while the market is shut. "
-            "Pull it again, or supply another file"
+            f"bid and ask are zero or missing {extent}, as when a feed is pulled while the "
+            "market is shut. Pull it again, or supply another file"
         )
 
     expectation = gxe.ExpectColumnMeanToBeBetween(
@@ -117,31 +125,30 @@ def _is_quoted() -> Rule:
     return Rule("not_all_zero", expectation, explain=explain)
 
 
-def chain_suite(has_previous: bool, has_trade_dates: bool, is_busy: bool) -> list[Rule]:
+def chain_suite(measured: Container[str], is_busy: bool) -> list[Rule]:
     """On the rows that are quotes: is each there once, and are they this day's?"""
     words = "No other row has this settlement, strike and side."
     suite = [_rows("unique_contract", Reason.DUPLICATE, words, "copy", max_value=0)]
-    if has_previous:
-        suite.append(_is_new())
-    if has_trade_dates:
+    if "is_repeated" in measured:
+        suite.append(_is_new("new_quotes", "is_repeated", "quotes", _MOST_REPEATED))
+    if "is_trade_repeated" in measured:
+        suite.append(_is_new("new_trades", "is_trade_repeated", "trades", _MOST_TRADES_REPEATED))
+    if "days_since_trade" in measured:
         suite.append(_is_fresh(is_busy))
     return suite
 
 
 @cache
-def _is_new() -> Rule:
+def _is_new(name: str, column: str, things: str, most: float) -> Rule:
     def explain(_: Market, share: float) -> str:
         return (
-            f"a repeat of the previous chain: {share:.0%} of the quotes are unchanged. "
+            f"a repeat of the previous chain: {share:.0%} of the {things} are unchanged. "
             "The source was stale; supply this day's own file"
         )
 
-    expectation = gxe.ExpectColumnMeanToBeBetween(
-        column="is_repeated",
-        max_value=_MOST_REPEATED,
-        description="The quotes are not those of the previous chain.",
-    )
-    return Rule("not_a_repeat", expectation, explain=explain)
+    words = f"The {things} are not those of the previous chain."
+    expectation = gxe.ExpectColumnMeanToBeBetween(column=column, max_value=most, description=words)
+    return Rule(name, expectation, explain=explain)
 
 
 @cache
@@ -160,13 +167,13 @@ def _is_fresh(is_busy: bool) -> Rule:
     expectation = gxe.ExpectColumnMaxToBeBetween(
         column="days_since_trade",
         max_value=0,
-        severity="critical" if is_busy else "warning",
+        severity=FailureSeverity.CRITICAL if is_busy else FailureSeverity.WARNING,
         description="Some contract traded on the day.",
     )
     return Rule("traded_today", expectation, explain=explain)
 
 
-def contract_suite(profile: Profile) -> list[Rule]:
+def contract_suite(measured: Container[str], profile: Profile) -> list[Rule]:
     """Once forwards are known: does the profile want this expiry and side?"""
     low, high = profile.min_days, profile.max_days
     words = f"Expiry is {low:g} to {high:g} days away."
@@ -180,10 +187,33 @@ def contract_suite(profile: Profile) -> list[Rule]:
     elif profile.side != "both":
         side, words = int(profile.side == "calls"), f"The option is one of the {profile.side}."
         suite.append(_filter("wanted_side", Reason.OTHER_SIDE, words, "is_call", side, side))
+    if "parity_slope" in measured:
+        suite.append(_obeys_parity())
     return suite
 
 
-def smile_suite(profile: Profile, basis: Basis) -> list[Rule]:
+@cache
+def _obeys_parity() -> Rule:
+    """No market breaks parity by far, but a misread file does."""
+
+    def explain(_: Market, slope: float) -> str:
+        cause = "calls and puts are swapped" if slope < 0 else "prices and strikes differ in unit"
+        return (
+            f"put less call changes by {slope:.3g} for each unit of strike, where parity has about "
+            f"1: it seems that {cause}. jumpcal inspect shows how the file is read"
+        )
+
+    low, high = _PARITY_SLOPES
+    expectation = gxe.ExpectColumnMedianToBeBetween(
+        column="parity_slope",
+        min_value=low,
+        max_value=high,
+        description="Put less call rises with the strike as parity has it.",
+    )
+    return Rule("obeys_parity", expectation, explain=explain)
+
+
+def smile_suite(measured: Container[str], profile: Profile) -> list[Rule]:
     """Once vols are known: does the profile want this quote, and do its neighbours bear it out?"""
     suite, low, high = [], profile.min_moneyness, profile.max_moneyness
     if low or high:
@@ -198,13 +228,28 @@ def smile_suite(profile: Profile, basis: Basis) -> list[Rule]:
     if least := profile.min_delta:
         words = f"The out-of-the-money option at this strike has a delta of {least:g} or more."
         suite.append(_filter("enough_delta", Reason.LOW_DELTA, words, "delta", least))
-    if profile.drop_strays:
+    if "stray_score" in measured:
         words = "The vol is in line with those of neighbouring strikes."
         suite.append(_rows("near_neighbours", Reason.STRAY, words, "stray_score", max_value=1))
-    if profile.drop_strays and basis == "quotes":
+    if "arbitrage" in measured:
         words = "No spread or butterfly with this quote can be bought for a credit."
         suite.append(_rows("no_arbitrage", Reason.ARBITRAGE, words, "arbitrage", max_value=0))
+        suite.append(_is_consistent())
     return suite
+
+
+@cache
+def _is_consistent() -> Rule:
+    def explain(_: Market, share: float) -> str:
+        return f"{share:.0%} of the quotes allow arbitrage; they may date from different times."
+
+    expectation = gxe.ExpectColumnMeanToBeBetween(
+        column="is_arbitrage",
+        max_value=_MUCH_ARBITRAGE,
+        severity=FailureSeverity.WARNING,
+        description="Few quotes allow arbitrage.",
+    )
+    return Rule("little_arbitrage", expectation, explain=explain)
 
 
 @cache

@@ -51,7 +51,8 @@ def _screen_rows(market: Market) -> Market:
     quotes = market.quotes
     names = "is_unread", "is_adjusted", "years", "strike", "bid", "ask", "value", "spread"
     measures = {name: quotes[name] for name in names}
-    measures["is_quoted"] = np.where(np.isnan(quotes["ask"]), np.nan, quotes["ask"] > 0)
+    is_blank = np.isnan(quotes["ask"])  # unlike a zero, that is how quiet markets show no offer
+    measures["is_quoted"] = np.where(is_blank & ~is_blank.all(), np.nan, quotes["ask"] > 0)
     return enforce(suites.row_suite(market.basis), market, measures)
 
 
@@ -59,13 +60,14 @@ def _screen_chain(market: Market, previous: Chain | None) -> Market:
     chain, quotes = market.chain, market.quotes
     measures = {"copy": quote_table.copy_numbers(quotes)}
     if previous:
-        measures["is_repeated"] = quote_table.is_repeated(quotes, market.basis, previous) * 1.0
+        measures["is_repeated"] = quote_table.is_repeated(quotes, market.basis, previous)
+        if (repeated := quote_table.is_trade_repeated(quotes, previous)) is not None:
+            measures["is_trade_repeated"] = repeated
     if chain.latest_trade:
         age = (chain.trade_date - chain.latest_trade).days
         measures["days_since_trade"] = np.full(market.size, age)
     is_busy = bool(np.nansum(quotes["volume"]) >= _BUSY_VOLUME)
-    suite = suites.chain_suite(bool(previous), bool(chain.latest_trade), is_busy)
-    return enforce(suite, market, measures)
+    return enforce(suites.chain_suite(measures, is_busy), market, measures)
 
 
 def _select_contracts(market: Market, profile: Profile) -> Market:
@@ -77,7 +79,9 @@ def _select_contracts(market: Market, profile: Profile) -> Market:
         "is_call": quotes["is_call"],
         "is_otm": smiles.is_otm(quotes),
     }
-    return enforce(suites.contract_suite(profile), market, measures)
+    if not np.isnan(quotes["parity_slope"]).all():
+        measures["parity_slope"] = quotes["parity_slope"]
+    return enforce(suites.contract_suite(measures, profile), market, measures)
 
 
 def _select_on_smiles(market: Market, profile: Profile) -> Market:
@@ -94,7 +98,8 @@ def _select_on_smiles(market: Market, profile: Profile) -> Market:
         measures["stray_score"] = scores = smiles.stray_scores(quotes, profile.side == "both")
         if market.basis == "quotes":
             measures["arbitrage"] = smiles.arbitrage(quotes, scores)
-    return enforce(suites.smile_suite(profile, market.basis), market, measures)
+            measures["is_arbitrage"] = np.sign(measures["arbitrage"])
+    return enforce(suites.smile_suite(measures, profile), market, measures)
 
 
 def _require_enough(market: Market, profile: Profile, name: str) -> Market:

@@ -1,0 +1,64 @@
+"""Reading stored validation results back."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from itertools import groupby
+
+from sqlalchemy import Engine, select
+
+from ..config.errors import JumpcalError
+from .connection import transaction
+from .read import why_no_history
+from .records import CheckRecord
+from .schema import checks, results
+
+
+@dataclass(frozen=True)
+class DayChecks:
+    """What the expectations found on one day."""
+
+    symbol: str
+    profile: str
+    trade_date: date
+    checks: tuple[CheckRecord, ...]
+
+
+def read_checks(
+    engine: Engine,
+    symbol: str,
+    profile: str,
+    start: date | None = None,
+    end: date | None = None,
+    most_days: int | None = None,
+) -> list[DayChecks]:
+    """The days that were validated, oldest first; the latest `most_days` if there are more.
+
+    Raises `JumpcalError`, saying what is stored instead, if there is none.
+    """
+    day = results.c.trade_date
+    validated = (
+        select(results.c.result_id, day)
+        .where(results.c.symbol == symbol, results.c.profile == profile, results.c.is_current)
+        .where(select(checks).where(checks.c.result_id == results.c.result_id).exists())
+        .order_by(day.desc())
+    )
+    chosen = validated.where(day.between(start or date.min, end or date.max)).limit(most_days)
+    days = chosen.subquery()
+    query = (
+        select(days.c.trade_date, *(checks.c[field.name] for field in fields(CheckRecord)))
+        .join(checks, checks.c.result_id == days.c.result_id)
+        .order_by(days.c.trade_date, checks.c.check_no)
+    )
+    with transaction(engine) as connection:
+        if rows := connection.execute(query).all():
+            return [
+                DayChecks(symbol, profile, when, tuple(CheckRecord(*row[1:]) for row in own))
+                for when, own in groupby(rows, key=lambda row: row.trade_date)
+            ]
+        others = connection.execute(validated).all()
+    if not others:
+        raise JumpcalError(why_no_history(engine, symbol, profile))
+    raise JumpcalError(
+        f"{symbol} has no validated day between those dates. "
+        f"Its history runs from {others[-1].trade_date} to {others[0].trade_date}."
+    )
