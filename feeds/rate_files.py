@@ -16,6 +16,7 @@ from .cells.tenors import tenor_years
 from .cells.text import convert, distinct, simplify
 from .cells.units import as_decimal, names_percent, rate_unit
 from .quotes.columns import is_header as is_quote_header
+from .quotes.names import NAMES
 from .rate_columns import Series, series_of
 from .tables.files import File
 from .tables.reader import read_tables
@@ -23,10 +24,11 @@ from .tables.table import Table, trimmed
 from .yields import Convention, Yield
 
 _DATES = "date observationdate d tradedate quotedate newdate recorddate asofdate timeperiod datum"
-_TERMS = "years days tenor maturity term t"
+_TERMS = "years days months tenor maturity maturitydate term t"
+_PER_YEAR = {"years": 1, "months": 12, "days": 365}
 _RATES = "zerorate zero rate ratepct ratepercent paryield yield yieldpct r value"
 _PLAUSIBLE = (-0.2, 1.0)
-_LONGEST_YEARS = 100
+_LONGEST_YEARS = 50
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,19 @@ def read_rate_file(file: File, settings: Reading, start: date, end: date) -> Ite
                 f"or as date, years, rate. The columns are: {', '.join(table.header[:20])}."
             )
         columns = _whole_columns(table)
-        quotes = _wide if any(map(series_of, table.header)) else _long
+        is_wide = any(map(series_of, table.header))
         days = _days(table, columns, file, settings)
         is_wanted = np.isnat(days) | ((days >= np.datetime64(start)) & (days <= np.datetime64(end)))
         if _find(table.header, _DATES) is not None:
             is_wanted &= ~np.isnat(days)
-        for rank, series, years, rates in quotes(table, columns, settings):
+        series_found = (
+            list(_wide(table, columns, settings))
+            if is_wide
+            else [_long(table, columns, days, settings)]
+        )
+        if not any((np.isfinite(rates) & (years > 0)).any() for *_, years, rates in series_found):
+            raise InputError("it has no rates, or none with a readable tenor.")
+        for rank, series, years, rates in series_found:
             convention: Convention = settings.rate_convention or series.convention or "zero"
             for row in np.flatnonzero(is_wanted & np.isfinite(rates) & (years > 0)):
                 quote = Yield(float(years[row]), _plausible(float(rates[row])), convention)
@@ -68,7 +77,8 @@ def is_rate_file(file: File, settings: Reading) -> bool:
 
     with suppress(InputError), closing(read_tables(file, is_either, settings)) as tables:
         header = next(tables).header
-        return _is_header(header) and not is_quote_header(header, settings)
+        has_strikes = _find(header, " ".join(NAMES["strike"] + NAMES["moneyness"])) is not None
+        return _is_header(header) and not (has_strikes or is_quote_header(header, settings))
     return False
 
 
@@ -139,19 +149,27 @@ def _wide(table: Table, columns: list[pa.Array], settings: Reading) -> Iterator[
         )
 
 
-def _long(table: Table, columns: list[pa.Array], settings: Reading) -> Iterator[_Column]:
+def _long(table: Table, columns: list[pa.Array], days: np.ndarray, settings: Reading) -> _Column:
     term, rate = (_find(table.header, names) or 0 for names in (_TERMS, _RATES))
     cells = {"term": columns[term], "rate": columns[rate]}
     numbers = read_numbers(cells, settings.decimal, table.delimiter)
     years = convert(columns[term], tenor_years, float)
-    if np.isnan(years).all():
-        years = numbers["term"].values
-        name = simplify(table.header[term])
-        if name == "days" or (name != "years" and np.nanmax(years, initial=0) > _LONGEST_YEARS):
-            years = years / 365
+    maturities = convert(columns[term], read_day, "datetime64[D]")
+    if not np.isnat(maturities).any():
+        years = (maturities - days) / np.timedelta64(365, "D")
+    elif np.isnan(years).all():
+        years = numbers["term"].values / _per_year(table.header[term], numbers["term"].values)
     unit = _unit([numbers["rate"]], table.header[rate], "decimal", settings)
     convention = "par" if "yield" in simplify(table.header[rate]) else "zero"
-    yield 0, Series(0, "file", convention), years, as_decimal(numbers["rate"].values, unit)
+    return 0, Series(0, "file", convention), years, as_decimal(numbers["rate"].values, unit)
+
+
+def _per_year(title: str, counts: np.ndarray) -> int:
+    if known := _PER_YEAR.get(simplify(title)):
+        return known
+    if 12 in counts and not (counts % 1 > 0).any():
+        raise InputError(f"column {title!r} may count months. Title it years, months or days.")
+    return 365 if np.nanmax(counts, initial=0) > _LONGEST_YEARS else 1
 
 
 def _unit(columns: list[Numbers], titles: str, usual: Unit | None, settings: Reading) -> Unit:

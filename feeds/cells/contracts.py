@@ -12,6 +12,8 @@ from .text import compute, convert, matches
 
 _STRIKE = r"(?P<strike>\d+(?:\.\d+)?)"
 _OSI_STRIKE_DIGITS = 7
+_PLAIN_OSI = r"[A-Z]{1,6}\d{6}[CP]\d{8}"
+_FAR_END = 21
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,9 @@ def read_contracts(column: pa.Array) -> Contracts:
         np.full(count, np.nan),
     )
     rows, rest = np.arange(count), compute.ascii_upper(column)
+    if count and matches(rest, _PLAIN_OSI).all():
+        _fill(contracts, rows, _osi_parts(rest), _STYLES[0])
+        return contracts
     for style in _STYLES:
         if not len(rest):
             break
@@ -94,6 +99,13 @@ def read_contracts(column: pa.Array) -> Contracts:
         _fill(contracts, rows[is_found], parts.drop_null(), style)
         rows, rest = rows[~is_found], rest.filter(~is_found)
     return contracts
+
+
+def _osi_parts(column: pa.Array) -> pa.StructArray:
+    """Cutting at fixed places is several times as fast as a pattern with groups."""
+    places = {"root": (0, -15), "expiry": (-15, -9), "side": (-9, -8), "strike": (-8, _FAR_END)}
+    parts = [compute.binary_slice(column.cast(pa.binary()), *ends) for ends in places.values()]
+    return pa.StructArray.from_arrays([part.cast(pa.string()) for part in parts], list(places))
 
 
 def _fill(contracts: Contracts, rows: np.ndarray, parts: pa.StructArray, style: _Style) -> None:

@@ -59,6 +59,8 @@ def read_moment(text: str, order: DateOrder | None = None) -> datetime | None:
     with suppress(ValueError, OverflowError, OSError):
         if re.fullmatch(r"\d+(\.\d*)?", text):
             moment = _counted(text)
+        elif re.fullmatch(r"\d\d([,. ']\d{3}){2}", text):  # 20240305, its digits grouped
+            moment = _counted(re.sub(r"\D", "", text))
         elif re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+(Z|[-+][\d:]+)?)?", text):
             moment = datetime.fromisoformat(text)
         elif found := _find_day(text, order):

@@ -31,11 +31,13 @@ def read_numbers(
     """Read columns that share a decimal mark, which their cells show unless it is given."""
     plain = {name: _plain(column) for name, column in columns.items()}
     is_in_doubt = delimiter == ";" or any(values is None for values in plain.values())
+    mark = decimal or "."
     if decimal is None and is_in_doubt:
-        decimal = _decimal_mark(pa.concat_arrays(list(columns.values())), delimiter)
+        mark = _decimal_mark(pa.concat_arrays(list(columns.values())), delimiter)
+    read = _written if decimal else _written_either_way
     return {
-        name: _written(columns[name], decimal or ".")
-        if values is None or decimal == ","
+        name: read(columns[name], mark)
+        if values is None or mark == ","
         else _finite(values, np.zeros(len(values), bool))
         for name, values in plain.items()
     }
@@ -60,7 +62,8 @@ def _pattern(decimal: str) -> str:
 
 
 def _undecorated(column: pa.Array) -> pa.Array:
-    bare = compute.replace_substring_regex(column, _DECORATION, "")
+    narrow = compute.utf8_normalize(column, "NFKC")
+    bare = compute.replace_substring_regex(narrow, _DECORATION, "")
     return compute.replace_substring_regex(bare, r"^\x{2212}(.*)$|^\((.+)\)$", r"-\1\2")
 
 
@@ -77,6 +80,15 @@ def _decimal_mark(cells: pa.Array, delimiter: str) -> str:
                 "Name the decimal mark with --set decimal=. or --set decimal=,"
             )
     return "."
+
+
+def _written_either_way(column: pa.Array, usual: str) -> Numbers:
+    """A spreadsheet that changes the decimal mark leaves alone a column that it took for text."""
+    numbers = _written(column, usual)
+    if numbers.is_unreadable.sum() > np.isfinite(numbers.values).sum():
+        other = _written(column, "." if usual == "," else ",")
+        return other if not other.is_unreadable.any() else numbers
+    return numbers
 
 
 def _written(column: pa.Array, decimal: str) -> Numbers:

@@ -42,7 +42,7 @@ LAYOUTS = (
     Layout(
         "jumpcal inspect",
         "tradedate iscall isamerican bidvol problem",
-        {"problem": "problem"},
+        {"problem": "problem", "mark": "last"},
         vol_unit="decimal",
     ),
     Layout(
@@ -98,7 +98,7 @@ LAYOUTS = (
     Layout("ORATS", "cbidpx pbidpx expirdate", market=_US_LISTED, date_order="mdy"),
     Layout(
         "Yahoo",
-        "parentquoteregularmarkettime",
+        "strike parentquoteregularmarkettime",
         {"time": "parentquoteregularmarkettime"},
         market=_US_LISTED,
     ),
@@ -110,7 +110,7 @@ LAYOUTS = (
         market=CANADA,
         call_put=("0", "1"),
         vol_unit="percent",
-        not_options=("strike", r"0*[.,]?0*"),
+        not_options=("root", ""),
         has_spot_rows=True,
     ),
     Layout(

@@ -6,14 +6,16 @@ import pyarrow as pa
 from ...config.errors import InputError
 from ...config.instruments import underlying_of
 from ..cells.contracts import read_contracts
-from ..cells.text import compute, distinct, is_blank, matches
+from ..cells.text import compute, distinct, is_blank, matches, simplify
 from ..tables.table import Piece, trimmed
 from .names import VALUES
 from .plan import Plan
 
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计")
+
 
 def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
-    """One row for each quote in `piece`, less blank rows, repeated headers and futures."""
+    """One row for each quote in `piece`, less blank rows, headers, totals and futures."""
     used = {index for view in plan.views for index in view.values() if isinstance(index, int)}
     cells = {index: trimmed(piece.columns[index]) for index in used}
     count = len(piece.lines)
@@ -25,6 +27,7 @@ def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
 
     blank = {index: is_blank(column) for index, column in cells.items()}
     is_title = _repeated_headers(cells, piece, plan)
+    is_title[-1:] |= _ends_with_total(piece)
     tables = []
     for view in plan.views:
         sources = {field: view.get(field, "") for field in plan.fields}
@@ -54,6 +57,11 @@ def _repeated_headers(cells: dict[int, pa.Array], piece: Piece, plan: Plan) -> n
                 "Split the file there."
             )
     return is_title
+
+
+def _ends_with_total(piece: Piece) -> bool:
+    labels = [simplify(cell) for cell in piece.columns[0][-2:].to_pylist()]
+    return len(set(labels)) == 2 and labels[-1] in _TOTALS
 
 
 def not_options(rows: pa.Table, plan: Plan) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ...config.errors import InputError
 from ...config.reading import Reading
@@ -31,15 +32,19 @@ class Plan:
     guesses_sides: bool = False
     """Whether only the order of columns, or a number, tells calls from puts."""
 
-    @property
+    @cached_property
     def fields(self) -> list[str]:
         """Every field that some view has."""
         return list(dict.fromkeys(field for view in self.views for field in view))
 
     def title(self, field: str) -> str:
         """The title of the first column that holds `field`; empty if none does."""
-        columns = (view.get(field) for view in self.views)
-        return next((self.titles[index] for index in columns if isinstance(index, int)), "")
+        return self._first_titles.get(field, "")
+
+    @cached_property
+    def _first_titles(self) -> dict[str, str]:
+        columns = (item for view in reversed(self.views) for item in view.items())
+        return {field: self.titles[index] for field, index in columns if isinstance(index, int)}
 
 
 def make_plan(header: Header, name: str, settings: Reading) -> Plan:

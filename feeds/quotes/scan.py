@@ -35,7 +35,7 @@ from .spool import Spool
 DayKey = date | str | None
 """A day, the text of one whose order is not yet known, or nothing for undated rows."""
 
-_SAMPLE_CELLS = 200
+_SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 200
 _RATE_CELLS, _RATES_A_PIECE = 2000, 20
 _BUFFER_BYTES = 24 << 20
 
@@ -90,11 +90,19 @@ def scan_table(file: File, table: Table, request: Request, spool: Spool) -> Scan
 
 
 def _header(table: Table, first: Piece | None) -> Header:
+    count = len(first.lines) if first else 0
+    # Not evenly spaced, which would fall in step with calls and puts that take turns.
+    rows = np.random.default_rng(0).permutation(count)[:_SAMPLE_ROWS]
+    rows.sort()
+
     @cache
     def sample(index: int) -> list[str]:
         if first is None:
             raise InputError("it has a header and no rows.")
-        cells = trimmed(first.columns[index].unique())
+        column = first.columns[index]
+        cells = trimmed(column.take(rows).unique())
+        if len(cells) < 2:
+            cells = trimmed(column.unique())
         step = max(len(cells) // _SAMPLE_CELLS, 1)
         return [cell for cell in cells[::step].to_pylist() if cell not in ("", table.header[index])]
 

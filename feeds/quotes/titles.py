@@ -12,12 +12,16 @@ from ..cells.numbers import read_numbers
 
 Titles = Sequence[Sequence[str]]
 
+_CBOE_STAMP = re.compile(r"(?i)^date ?:| @ ")
 _AS_OF = re.compile(r"(?i)\b(as.of|quotes? for .* on|date|datum|fecha|stand)\b")
 
 
 def stamps(titles: Titles, is_expected: bool) -> list[datetime]:
-    """Each reading of the stamp nearest the header. An unexpected one must call itself a date."""
-    for row in reversed(titles):
+    """Each reading of Cboe's stamp, or else of the one nearest the header.
+
+    One that is not expected must call itself a date.
+    """
+    for row in sorted(titles[::-1], key=lambda row: not _CBOE_STAMP.search(" ".join(row))):
         text = ", ".join(
             takewhile(lambda cell: not re.match(r"(?i)bid\b", cell), filter(None, row))
         )

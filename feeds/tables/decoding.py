@@ -30,7 +30,8 @@ def detect_encoding(head: bytes, named: str | None, is_legible: Callable[[str], 
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\0" in head.rstrip(b"\0") or head.startswith(b"%PDF"):
+    controls = sum(map(head.rstrip(b"\0").count, range(8)))
+    if controls > len(head) / 100 or head.startswith(b"%PDF"):
         raise InputError("it is not text, JSON, Excel or Parquet. Save it as CSV.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)

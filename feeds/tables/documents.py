@@ -21,7 +21,8 @@ Record = dict[str, Any]
 
 _GAP = re.compile(r"[\s,]*")
 _DATA_NAME = re.compile(r"^\d|\d{4}|\d-[CP]$")
-_CUT_SLACK = 32
+_CUT = re.compile(r"[\w.+\\-]*\s*")
+"""What is left after the place of an error, if the text merely ends too soon."""
 
 
 def read_json(blocks: Iterator[str], is_header: HeaderTest, limits: Limits) -> Table:
@@ -69,7 +70,7 @@ def _values(blocks: Iterator[str], limits: Limits) -> Iterator[Any]:
         except RecursionError:
             raise InputError("the JSON is nested too deeply.") from None
         except json.JSONDecodeError as error:
-            if len(text) - error.pos > _CUT_SLACK and "Unterminated" not in error.msg:
+            if "Unterminated" not in error.msg and not _CUT.fullmatch(text, error.pos):
                 raise InputError(f"it is not valid JSON: {error}.") from None
             rest = text[position:]
             check_document_size(len(rest), limits)

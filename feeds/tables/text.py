@@ -48,7 +48,8 @@ def read_text(blocks: Iterator[str], is_header: HeaderTest, encoding: str) -> Ta
 
 
 def _delimiters_in(line: str) -> list[str]:
-    """Most frequent first. Spaces count only where nothing else separates."""
+    """Most frequent first. Spaces count only where nothing else separates, and no padding does."""
+    line = re.sub(r"\t?([,;|])\t?", r"\1", line) if "\t" in line else line
     marks = [mark for mark in _DELIMITERS if mark != " " and mark in line]
     return sorted(marks, key=line.count, reverse=True) or [" "]
 

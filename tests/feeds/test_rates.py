@@ -1,0 +1,83 @@
+"""Rate files."""
+
+from datetime import date
+
+import pytest
+
+from jumpcal.config.errors import InputError
+from jumpcal.config.settings import load_settings
+from jumpcal.feeds.rates import open_rates
+from support.reading import saved
+
+DAY = date(2024, 3, 5)
+
+
+def curve(content, *assignments, day=DAY):
+    rates = open_rates(str(saved(content, "rates.csv")), load_settings(None, assignments), day, day)
+    return rates.on(day)
+
+
+@pytest.mark.parametrize(
+    ("content", "convention"),
+    [
+        ('Date,"1.5 Month","3 Mo","1 Yr"\n03/06/2024,9,9,9\n03/05/2024,N/A,5.25,5\n', "par"),
+        ("Date,3 Mo,1 Yr\n3/5/24,5.25,5\n", "par"),
+        ("Datum;3M;1Y\n05.03.2024;5,25;5,00\n", "par"),
+        ("observation_date,DGS3MO,DGS1\n2024-03-04,.,5\n2024-03-05,5.25,.\n", "par"),
+        ("DATE,DTB3,DTB1YR\n2024-03-05,5.25,5\n", "discount"),
+        ("date,years,rate\n2024-03-05,0.25,0.0525\n2024-03-05,1,0.05\n", "zero"),
+        ("months,rate\n3,5.25\n12,5\n", "zero"),
+        ("tenor,yield\n3M,5.25%\n1Y,5%\n", "par"),
+        ("date,maturity,zero rate\n2024-03-05,2024-06-04,5.25\n2024-03-05,2025-03-05,5\n", "zero"),
+    ],
+)
+def test_every_shape_gives_decimals_by_tenor(content, convention):
+    quotes = curve(content).quotes
+    assert [quote.years for quote in quotes] == pytest.approx([0.25, 1], abs=1e-3)
+    assert [quote.rate for quote in quotes] == pytest.approx([0.0525, 0.05])
+    assert {quote.convention for quote in quotes} == {convention}
+
+
+def test_valet_has_a_preamble_that_names_tenors():
+    content = (
+        '"SERIES"\n"id","label","description"\n"BD.CDN.2YR.DQ.YLD","2 year","Simulated"\n\n'
+        '"OBSERVATIONS"\n"date","BD.CDN.2YR.DQ.YLD","TB.CDN.90D.MID"\n"2024-03-05","4.1","4.9"\n'
+    )
+    quotes = curve(content).quotes
+    assert [(quote.years, quote.convention) for quote in quotes] == [
+        (90 / 365, "simple"),
+        (2, "par"),
+    ]
+
+
+def test_a_holiday_takes_the_day_before_but_nothing_older_than_a_week():
+    content = "Date,3 Mo,1 Yr\n2024-03-05,5.25,5\n"
+    assert curve(content, day=date(2024, 3, 12)).quote_date == DAY
+    assert curve(content, day=date(2024, 3, 13)) is None
+    assert curve(content, day=date(2024, 3, 4)) is None
+
+
+def test_a_publishers_tiny_rates_are_still_per_cent():
+    assert curve("Date,3 Mo,1 Yr\n2024-03-05,0.02,0.05\n").quotes[0].rate == 0.0002
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("date,3M,1Y\n2024-03-05,-0.62,-0.5\n", r"-0\.62.*--set rate_unit=percent"),
+        ("date,3M,1Y\n03/05/2024,5.25,5\n", "--set date_order=dmy"),
+        ("tenor,rate\n3,5.25\n12,5\n", "may count months"),
+        ("date,price\n2024-03-05,5\n", "no columns of rates"),
+        ("date,3 Mo,1 Yr\n2024-03-05,,\n", "no rates"),
+        ("date,3 Mo,1 Yr\n2024-03-05,525,5\n", "a rate of 525%"),
+    ],
+)
+def test_doubts_and_faults_are_named(content, words):
+    with pytest.raises(InputError, match=f"rates.csv: .*{words}"):
+        curve(content)
+
+
+def test_settings_settle_the_unit_and_the_convention():
+    content = "date,3M,1Y\n2024-03-05,-0.62,-0.5\n"
+    first = curve(content, "rate_unit=percent", "rate_convention=simple").quotes[0]
+    assert (first.rate, first.convention) == (-0.0062, "simple")
