@@ -19,7 +19,7 @@ _LEAST_PAIRS = 5
 
 
 def compare_means(before: Floats, after: Floats) -> dict[str, float]:
-    """Daily values on each side of an event. `welch_t` has the sign of the change.
+    """Daily values on each side of an event. `welch_t` is positive for a rise.
 
     `sd`, `n` and `t` are of a side's five-day means, and `t` tests their mean against zero.
     Where neighbouring means still have a high `autocorrelation`, `p_value` is too small.
@@ -65,7 +65,8 @@ def correlation(x: Floats, y: Floats) -> float:
     pairs = np.array([x, y])[:, np.isfinite(x + y)]
     if pairs.shape[1] < _LEAST_PAIRS or not all(map(_varies, pairs)):
         return math.nan
-    return float(np.mean(np.prod(stats.zscore(pairs, axis=1), axis=0)))
+    x, y = pairs - pairs.mean(axis=1, keepdims=True)
+    return float(x @ y / math.sqrt((x @ x) * (y @ y)))
 
 
 def _block_means(values: Floats) -> Floats:

@@ -43,7 +43,7 @@ class Views:
         result = self._connection.execute(query)
         cursor: Any = result.cursor
         types = {name: _DTYPES.get(oid) for name, oid, *_ in cursor.description}
-        frame = pd.DataFrame.from_records(result.all(), columns=names)
+        frame = pd.DataFrame.from_records(list(map(tuple, result)), columns=names)
         return frame.astype({name: dtype for name, dtype in types.items() if dtype})
 
 

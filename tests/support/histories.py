@@ -53,7 +53,7 @@ def priced_day(day=DAYS[0], truth=CALM, spot=4000.0, *, tenors=(10, 31, 91, 365)
         market_iv=vols,
         market_price=_prices(vols, quotes),
         bid=_prices(vols - 0.004, quotes),
-        ask=_prices(vols + 0.004, quotes),
+        ask=2 * _prices(vols, quotes) - _prices(vols - 0.004, quotes),
     )
     heston = Heston(**{name: truth.values[name] for name in Heston.parameters()})
     sabr = Sabr(alpha=(1.3 * truth.v0 * spot) ** 0.5, beta=0.5, rho=-0.7, nu=1.1)
