@@ -33,10 +33,12 @@ def demo() -> None:
         from ..analysis.simulation import simulate
         from ..config.home import state_folder
         from ..flows.backfill import backfill
+        from ..report import write_report
         from .simulate import write_chains
 
         simulated = state_folder("demo") / "simulated-crisis.csv"
-        write_chains(simulate(_DAYS, crash_day=_CRASH_DAY), simulated)
+        days = list(simulate(_DAYS, crash_day=_CRASH_DAY))
+        write_chains(days, simulated)
         codes = [
             run_flow(lambda: backfill(["SPX"], _yin_surfaces(), profile=_PROFILE)),
             run_flow(lambda: backfill(["SIM"], str(simulated), profile=_PROFILE)),
@@ -46,7 +48,10 @@ def demo() -> None:
 
     _show("SPX", "Bates on the S&P 500 in two crashes, from the vol tables of Yin (2020)")
     _show("SIM", f"Bates through a simulated crisis, which breaks on day {_CRASH_DAY}")
-    print(_NEXT.format(jumpcal=_command()), end="")
+    print(_NEXT.format(jumpcal=_command()))
+    crash = days[_CRASH_DAY - 1].trade_date
+    report = write_report("SIM", simulated.with_name("report.html"), profile=_PROFILE, event=crash)
+    print(f"Open the report on the simulated crisis in a browser:\n  {report}")
 
 
 def _yin_surfaces() -> str:

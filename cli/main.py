@@ -10,7 +10,19 @@ import sys
 import typer
 
 from ..config.errors import JumpcalError
-from . import calibrate, database, demo, inspect, price, read, serve, simulate, study
+from . import (
+    calibrate,
+    data_docs,
+    database,
+    demo,
+    inspect,
+    price,
+    read,
+    report,
+    serve,
+    simulate,
+    study,
+)
 
 app = typer.Typer(
     help="Calibrate jump models to option chains every day, and keep the history in Postgres.",
@@ -27,6 +39,8 @@ app.command()(read.status)
 app.command()(read.sql)
 app.command()(price.price)
 app.command()(study.study)
+app.command()(report.report)
+app.command()(data_docs.data_docs)
 app.command()(simulate.simulate)
 app.command()(serve.serve)
 app.add_typer(database.app, name="db")

@@ -1,0 +1,32 @@
+"""`report`: one HTML page on a symbol's history."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import ProfileOption, date_option
+from .read import SymbolArgument
+from .study import CrisisOption, EventOption
+
+
+def report(
+    symbol: SymbolArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
+    ],
+    event: EventOption = None,
+    crisis: CrisisOption = None,
+    start: Annotated[date | None, date_option("--from", "The first day to show.")] = None,
+    end: Annotated[date | None, date_option("--to", "The last day to show.")] = None,
+    profile: ProfileOption = None,
+) -> None:
+    """Write an interactive report that opens in a browser, with no network."""
+    from ..report import write_report
+
+    print(
+        write_report(
+            symbol, output, profile=profile, event=event, crisis=crisis, start=start, end=end
+        )
+    )

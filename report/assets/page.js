@@ -1,0 +1,130 @@
+// The reader's choices, and drawing the charts that follow from them.
+
+const byId = (id) => document.getElementById(id);
+const DETAILED_DAYS = Object.keys(DETAILS);
+const CHARTS = { ...HISTORY_CHARTS, ...DAY_CHARTS };
+const PLOT_CONFIG = {
+  displayModeBar: false,
+  responsive: true,
+  showTips: false,
+  doubleClick: false,
+};
+
+const state = {
+  model: Object.keys(HISTORY.models)[0],
+  day: DETAILED_DAYS.at(-1),
+  range: undefined,
+  isEveryExpiry: false,
+  isLessMarket: false,
+  isLogDensity: false,
+};
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+function draw(root) {
+  for (const element of root.querySelectorAll(".chart")) {
+    if (element.closest("[data-model][hidden]")) continue;
+    const chart = CHARTS[element.dataset.chart](state, element.dataset);
+    const figure = element.closest("figure");
+    figure.hidden = !chart;
+    if (!chart) continue;
+    if (chart.title) figure.querySelector(".title").textContent = chart.title;
+    const isNew = !element.data;
+    Plotly.react(element, chart.traces, chart.layout, PLOT_CONFIG);
+    if (isNew && chart.isOverTime) linkInTime(element);
+    else if (isNew) element.on("plotly_doubleclick", () => draw(figure));
+  }
+}
+
+function linkInTime(element) {
+  const zoom = (range) => {
+    state.range = range;
+    for (const id of ["risk", "parameters", "models", "quality"]) draw(byId(id));
+  };
+  element.on("plotly_relayout", (change) => {
+    if ("xaxis.range[0]" in change) zoom([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
+  });
+  element.on("plotly_doubleclick", () => zoom(undefined));
+  element.on("plotly_click", ({ points }) => {
+    const miss = (day) => Math.abs(Date.parse(day) - Date.parse(points[0].x));
+    if (state.day) chooseDay([...DETAILED_DAYS].sort((a, b) => miss(a) - miss(b))[0]);
+  });
+}
+
+function chooseModel(model) {
+  byId("model").value = state.model = model;
+  for (const part of document.querySelectorAll("[data-model]"))
+    part.hidden = part.dataset.model !== model;
+  draw(document);
+}
+
+function chooseDay(day) {
+  setUpDay(day);
+  draw(byId("day"));
+}
+
+function setUpDay(day) {
+  const { smiles, notes } = DETAILS[day];
+  byId("chosen-day").value = state.day = day;
+  byId("earlier").disabled = day === DETAILED_DAYS[0];
+  byId("later").disabled = day === DETAILED_DAYS.at(-1);
+  byId("every-expiry").parentElement.hidden = smiles.length <= SMILES_SHOWN;
+  byId("every-expiry").nextElementSibling.textContent = `All ${smiles.length} expiries`;
+  byId("notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
+  byId("smile-legend").replaceChildren(...smileLegend(smiles));
+
+  const grid = byId("smiles");
+  const chosen = chosenSmiles(state);
+  grid.querySelectorAll(".chart").forEach((element) => Plotly.purge(element));
+  grid.className = { 1: "grid", 2: "grid two", 4: "grid two" }[chosen.length] ?? "grid three";
+  grid.replaceChildren(...chosen.map(smileFigure));
+}
+
+function smileFigure(key) {
+  const chart = make("div", { className: "chart" });
+  Object.assign(chart.dataset, { chart: "smile", key });
+  return make("figure", {}, make("figcaption", {}, make("span", { className: "title" })), chart);
+}
+
+function smileLegend(smiles) {
+  const entry = (title, shape) => {
+    const item = make("li", { innerHTML: `<svg width="22" height="10">${shape}</svg>` });
+    item.append(title);
+    return item;
+  };
+  const stroke = ({ color, dash }) =>
+    `<path d="M0 5H22" stroke="${color}" stroke-width="2" stroke-dasharray="${dash === "solid" ? "none" : dash}"/>`;
+  return [
+    entry("Market", `<circle cx="17" cy="5" r="2.5" fill="${INK}"/>`),
+    ...(smiles.some(({ bid }) => bid)
+      ? [entry("Bid to ask", `<rect width="22" height="10" fill="${SPREAD}"/>`)]
+      : []),
+    ...Object.entries(HISTORY.models)
+      .filter(([model]) => model in smiles[0].models)
+      .map(([model, { title }]) => entry(title, stroke(modelLine(model)))),
+    entry("Forward", `<path d="M18 0V10" stroke="${SOFT}" stroke-dasharray="3,2"/>`),
+  ];
+}
+
+byId("model").onchange = ({ target }) => chooseModel(target.value);
+if (state.day) {
+  const step = (by) => () => chooseDay(DETAILED_DAYS[DETAILED_DAYS.indexOf(state.day) + by]);
+  const toggle =
+    (choice) =>
+    ({ target }) => {
+      state[choice] = target.checked;
+      chooseDay(state.day);
+    };
+  byId("chosen-day").onchange = ({ target }) => chooseDay(target.value);
+  byId("earlier").onclick = step(-1);
+  byId("later").onclick = step(1);
+  byId("every-expiry").onchange = toggle("isEveryExpiry");
+  byId("less-market").onchange = toggle("isLessMarket");
+  byId("log-density").onchange = toggle("isLogDensity");
+  setUpDay(state.day);
+}
+chooseModel(state.model);

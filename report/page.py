@@ -1,0 +1,121 @@
+"""Gathering a report's parts, and writing it."""
+
+import tempfile
+from datetime import date
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..analysis import Study, study
+from ..analysis.arguments import Day, locate, optional_date
+from ..analysis.events import event_day
+from ..config.crises import CRISES, window
+from ..config.errors import JumpcalError
+from ..db.frames import open_views
+from ..db.health import check_health
+from ..db.read import stored_models
+from ..engine.models import MODELS
+from . import tables
+from .compact import to_json
+from .headline import headline
+from .markup import template
+from .series import series
+from .smiles import detailed_days
+from .stored import Stored
+
+MOST_BYTES = 14_500_000
+
+
+def write_report(
+    symbol: str,
+    path: str | PathLike[str],
+    *,
+    profile: str | None = None,
+    event: Day | None = None,
+    crisis: str | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+) -> Path:
+    """Write the report on the days from `start` to `end`, and return its absolute path.
+
+    An `event` is marked in the charts and adds a before-and-after table. A `crisis` supplies
+    whichever of `event`, `start` and `end` is not given.
+    """
+    file = Path(path).expanduser().absolute()
+    if file.exists() and not file.is_file():
+        raise JumpcalError(f"{file} is not a file. Name one, such as report.html.")
+    start, end = window(crisis, optional_date(start), optional_date(end))
+    _save(_render(symbol, profile, event_day(event, crisis), start, end), file)
+    return file
+
+
+def _render(
+    symbol: str, profile: str | None, event: date | None, start: date | None, end: date | None
+) -> str:
+    database, symbol, profile = locate(symbol, profile)
+    models = stored_models(database, symbol, profile)
+    [health] = check_health(database, [symbol], profile, due={})
+    with open_views(database, symbol, profile, start, end) as views:
+        stored = Stored.read(views, models)
+        events = _events(event, stored.dates)
+        charts = series(stored) | {"events": list(events.items()), "event": event}
+        parts = {
+            "symbol": symbol,
+            "profile": profile,
+            "version": version("jumpcal"),
+            "event": event,
+            "days": stored.days.to_dict("records"),
+            "models": [_model(stored, model) for model in stored.models],
+            "studies": {
+                model: _study(symbol, event, model=model, profile=profile, start=start, end=end)
+                for model in stored.models
+                if event
+            },
+            "scores": tables.model_scores(stored),
+            "fates": tables.row_fates(stored),
+            "fits": tables.troubled_fits(stored),
+            "checks": tables.failed_checks(stored),
+            "problems": tables.problems_between(health.problems, views.start, views.end),
+            "history": to_json(charts),
+        }
+        size = len(template().render(parts, detailed=stored.dates, details="").encode())
+        details = detailed_days(views, stored, events, MOST_BYTES - size)
+    return template().render(parts, detailed=list(details), details=to_json(details))
+
+
+def _model(stored: Stored, name: str) -> dict[str, Any]:
+    return {
+        "name": name,
+        "is_per_expiry": MODELS[name].is_per_expiry,
+        "headline": headline(stored, name),
+        "parameters": tables.last_parameters(stored, name),
+    }
+
+
+def _events(event: date | None, days: list[date]) -> dict[date, str]:
+    """The user's event, and the named crises that broke on one of the days."""
+    titles = {crisis.event: crisis.title for crisis in CRISES.values() if crisis.event in days}
+    if event and days[0] <= event <= days[-1]:
+        return {event: titles.get(event, "Event")} | titles
+    return titles
+
+
+def _study(symbol: str, event: date, **choices: Any) -> Study | str:
+    """The study, or why there is none. The rest of the report is of use without it."""
+    try:
+        return study(symbol, event, **choices)
+    except JumpcalError as error:
+        return str(error)
+
+
+def _save(page: str, file: Path) -> None:
+    """Whole or not at all, so that a web server never hands out half a page."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".jumpcal-", dir=file.parent) as scratch:
+            draft = Path(scratch, "report")
+            draft.write_text(page, "utf-8")
+            draft.replace(file)
+    except OSError as error:
+        raise JumpcalError(f"Cannot write {file}: {error.strerror}.") from None

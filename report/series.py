@@ -1,0 +1,60 @@
+"""The data of the charts that run over time. Every list has one entry for each day."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..engine.models import MODELS
+from .compact import rounded
+from .labels import label, model_title, words
+from .stored import Stored
+
+_FIGURES = "total_vol diffusion_vol jump_share crash_probability iv_rmse next_day_iv_rmse"
+_REASONS_SHOWN = 5
+
+
+def series(stored: Stored) -> dict[str, Any]:
+    days = stored.days.set_index("trade_date")
+    return {
+        "days": stored.dates,
+        "status": days["status"].tolist(),
+        "spot": rounded(days["spot"], 6),
+        "market_vix": rounded(days["market_vix"]),
+        "rows": {"Fitted": days["rows_fitted"].tolist()} | _reasons(stored, days.index),
+        "models": {model: _model(stored, model, days.index) for model in stored.models},
+    }
+
+
+def _model(stored: Stored, model: str, days: pd.Index) -> dict[str, Any]:
+    figures = stored.figures(model).reindex(days)
+    return {
+        "title": model_title(model),
+        **{name: rounded(figures[name]) for name in _FIGURES.split()},
+        "parameters": {
+            name: _parameter(model, name, rows, days)
+            for name, rows in stored.parameter_figures(model).items()
+        },
+    }
+
+
+def _parameter(model: str, name: str, rows: pd.DataFrame, days: pd.Index) -> dict[str, Any]:
+    every_day = rows.reindex(days)
+    return {
+        "unit": label(model, name).unit,
+        "is_scale": MODELS[model].parameters()[name].scale is None,
+        "value": rounded(every_day["value"]),
+        "error": rounded(every_day["std_error"], 2),
+        "at_bound": days.get_indexer(rows.query("at_bound").index).tolist(),
+        "bounds": rounded(rows[["lower_bound", "upper_bound"]].iloc[-1]),
+    }
+
+
+def _reasons(stored: Stored, days: pd.Index) -> dict[str, list[int]]:
+    """The rows not fitted, for the commonest reasons and for all others together."""
+    counts = stored.rejections.pivot(index="trade_date", columns="reason", values="rows_rejected")
+    counts = counts.reindex(days).fillna(0).astype(int)
+    order = list(stored.reason_totals())
+    shown = {words(reason): counts[reason].tolist() for reason in order[:_REASONS_SHOWN]}
+    if others := order[_REASONS_SHOWN:]:
+        shown["Other reasons"] = counts[others].sum(axis=1).tolist()
+    return shown

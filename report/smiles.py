@@ -1,0 +1,120 @@
+"""Which days can be looked at in detail, and the data of each: smiles, density and curves."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.arguments import as_date
+from ..db.frames import Views
+from ..engine import BlackScholes, density, implied_vol
+from ..engine.models import MODELS
+from .compact import basis_points, rounded, to_json
+from .stored import Stored
+
+MOST_DAYS = 150
+
+_QUOTES = """
+    model expiry years forward discount strike is_call bid ask market_price market_iv model_iv
+"""
+_DENSITY_GRID = np.linspace(-5.5, 3.5, 136)  # in at-the-money standard deviations
+
+
+def detailed_days(
+    views: Views, stored: Stored, events: Collection[date], budget: int
+) -> dict[str, Any]:
+    """The days that matter most, oldest first, as far as `budget` bytes of JSON go."""
+    unpruned = views.read("day_status", "", is_pruned=False)["trade_date"]
+    fits = stored.comparison.loc[stored.comparison["trade_date"].isin(unpruned)]
+    errors = fits.groupby("trade_date")["iv_rmse"].min()
+    details = {}
+    for day in islice(dict.fromkeys(_by_interest(pd.Series(errors), events)), MOST_DAYS):
+        detail = _detail(views, stored, day)
+        budget -= len(to_json(detail))
+        if budget < 0:
+            break
+        details[day.isoformat()] = detail
+    return dict(sorted(details.items()))
+
+
+def _by_interest(errors: pd.Series, events: Collection[date]) -> Iterator[date]:
+    """The last day, the events, the worst fits and the last week; then ever finer even steps."""
+    days = list(map(as_date, errors.index))
+    places = [sum(day < event for day in days) for event in events]
+    yield from days[-1:]
+    for reach in (1, 3):
+        yield from (day for at in places for day in days[max(at - reach, 0) : at + reach])
+        yield from (days[at] for at in np.argsort(-errors.to_numpy())[:reach])
+        yield from days[-2 * reach :]
+    for power in reversed(range(len(days).bit_length())):
+        yield from days[:: 2**power]
+
+
+def _detail(views: Views, stored: Stored, day: date) -> dict[str, Any]:
+    quotes = _quotes(views.read("quote_fits", _QUOTES, trade_date=day))
+    smiles = [rows for _, rows in quotes.groupby("years")]
+    forwards = views.read("forward_history", "years forward discount", trade_date=day)
+    forwards = forwards.dropna().query("years > 0").sort_values("years")
+    [market] = stored.days.loc[stored.days["trade_date"] == pd.Timestamp(day)].to_dict("records")
+    curve_source = views.read("curve_history", "source", trade_date=day)["source"]
+    return {
+        "smiles": [_smile(rows, stored.models) for rows in smiles],
+        "density": _density(stored, day, smiles),
+        "years": rounded(forwards["years"]),
+        "forward": rounded(forwards["forward"], 6),
+        "rate": rounded(-np.log(forwards["discount"]) / forwards["years"]),
+        "rate_source": next(iter(curve_source), None),
+        "notes": market["notes"],
+    }
+
+
+def _quotes(fits: pd.DataFrame) -> pd.DataFrame:
+    """One row for each quote, by strike, with its bid and ask as vols and a column a model."""
+    keys = ["strike", "years", "is_call"]
+    quotes = fits.drop_duplicates(keys).set_index(keys)
+    vols = fits.drop_duplicates([*keys, "model"]).set_index([*keys, "model"])["model_iv"]
+    quotes = quotes.join(vols.unstack()).sort_index().reset_index()
+    option = quotes[["forward", "strike", "years", "is_call", "discount"]].to_numpy(float).T
+    # Not the quotes themselves: an American option's include a premium for early exercise.
+    bid, ask, mid = quotes[["bid", "ask", "market_price"]].to_numpy().T
+    bid, ask = implied_vol(mid + np.outer([-0.5, 0.5], ask - bid), *option)
+    return quotes.assign(bid=bid, ask=ask)
+
+
+def _smile(quotes: pd.DataFrame, models: list[str]) -> dict[str, Any]:
+    first = quotes.iloc[0]
+    sides = ["bid", "ask"] if quotes.loc[:, "ask"].notna().any() else []
+    return {
+        "expiry": first["expiry"].date(),
+        "days": round(365 * first["years"], 2),
+        "forward": first["forward"],
+        "strike": rounded(quotes["strike"], 7),
+        **{name: basis_points(quotes[name]) for name in ("market_iv", *sides)},
+        "models": {model: basis_points(quotes[model]) for model in models if model in quotes},
+    }
+
+
+def _density(stored: Stored, day: date, smiles: list[pd.DataFrame]) -> dict[str, Any]:
+    """At the expiry nearest 30 days, as the probability of a range of 1% of the forward."""
+    quotes = min(smiles, key=lambda rows: abs(rows["years"].iloc[0] - 30 / 365))
+    expiry, years, forward = quotes[["expiry", "years", "forward"]].iloc[0]
+    lognormal = BlackScholes(np.interp(forward, quotes["strike"], quotes["market_iv"]))
+    strikes = forward * np.exp(lognormal.sigma * years**0.5 * _DENSITY_GRID)
+
+    def chances(model: Any) -> list[float | None]:
+        return rounded(np.maximum(density(model, forward, strikes, years) * forward / 100, 0), 3)
+
+    fits = stored.parameters.loc[stored.parameters["trade_date"] == pd.Timestamp(day)]
+    fits = fits.loc[fits["expiry"].fillna(expiry) == expiry]
+    return {
+        "expiry": expiry.date(),
+        "strike": rounded(strikes, 5),
+        "lognormal": chances(lognormal),
+        "models": {
+            name: chances(MODELS[str(name)](**rows.set_index("parameter")["value"]))
+            for name, rows in fits.groupby("model")
+        },
+    }

@@ -1,0 +1,95 @@
+"""The stored rows that a report is made from, other than those of single quotes."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import pandas as pd
+
+from ..analysis.histories import nearest_month
+from ..config.errors import JumpcalError
+from ..db.frames import Views
+from ..engine.models import MODELS
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """Each frame has a `trade_date`, and is sorted by it."""
+
+    days: pd.DataFrame
+    """Every day but the skipped ones."""
+    models: list[str]
+    """Those with parameters on any of the days."""
+    fits: pd.DataFrame
+    parameters: pd.DataFrame
+    """Of a model that is fitted by expiry, those of each day's expiry nearest to 30 days."""
+    risks: pd.DataFrame
+    comparison: pd.DataFrame
+    rejections: pd.DataFrame
+    failed_checks: pd.DataFrame
+
+    @classmethod
+    def read(cls, views: Views, models: list[str]) -> Self:
+        days = views.read(
+            "day_status",
+            "status rows_read rows_fitted spot market_vix source notes",
+            status=["stored", "rejected", "failed"],
+        )
+        parameters = views.read(
+            "parameter_history",
+            "model expiry parameter value std_error at_bound lower_bound upper_bound",
+        )
+        if parameters.empty:
+            raise JumpcalError(
+                f"{views.symbol} has no fit between those dates. `jumpcal status` shows which "
+                "days are stored."
+            )
+        by_model = {
+            model: nearest_month(rows) if MODELS[str(model)].is_per_expiry else rows
+            for model, rows in parameters.groupby("model")
+        }
+        return cls(
+            days=days,
+            models=[model for model in models if model in by_model],
+            fits=views.read("fit_history", "model status reason"),
+            parameters=pd.concat(by_model.values()).sort_index(),
+            risks=views.read(
+                "risk_history", "model total_vol diffusion_vol jump_share crash_probability"
+            ),
+            comparison=views.read(
+                "model_comparison",
+                "model n_quotes n_parameters iv_rmse next_day_iv_rmse within_spread "
+                "out_of_sample_rank",
+            ),
+            rejections=views.read(
+                "rejection_counts", "reason rows_rejected", trade_date=_dates(days)
+            ),
+            failed_checks=views.read("validation_results", "expectation severity", success=False),
+        )
+
+    @property
+    def dates(self) -> list[date]:
+        return _dates(self.days)
+
+    def reason_totals(self) -> dict[str, int]:
+        """How many rows were not fitted for each reason, the commonest first."""
+        totals = Counter[str]()
+        for _, reason, rows in self.rejections.itertuples(index=False):
+            totals[reason] += rows
+        return dict(totals.most_common())
+
+    def figures(self, model: str) -> pd.DataFrame:
+        """By day on which `model` was fitted: its errors, its risk measures and the market."""
+        own = (rows[rows["model"] == model] for rows in (self.comparison, self.risks))
+        fits, *others = (rows.set_index("trade_date") for rows in (*own, self.days))
+        return fits.join([rows.drop(columns="model", errors="ignore") for rows in others])
+
+    def parameter_figures(self, model: str) -> dict[str, pd.DataFrame]:
+        """Each parameter's rows by day, in the model's order."""
+        own = self.parameters.loc[self.parameters["model"] == model].set_index("trade_date")
+        return {str(name): rows for name, rows in own.groupby("parameter", sort=False)}
+
+
+def _dates(days: pd.DataFrame) -> list[date]:
+    return days["trade_date"].dt.date.tolist()

@@ -1,0 +1,64 @@
+"""The rows of the page's tables. The template formats them."""
+
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ..db.health import Problem
+from .stored import Stored
+
+Records = list[dict[Any, Any]]
+
+
+def model_scores(stored: Stored) -> Records:
+    """Each model's means over the days on which it was fitted."""
+    fits = stored.comparison.assign(is_best=stored.comparison["out_of_sample_rank"] == 1)
+    scores = fits.groupby("model").agg(
+        days=("trade_date", "size"),
+        n_parameters=("n_parameters", "median"),
+        iv_rmse=("iv_rmse", "mean"),
+        next_day_iv_rmse=("next_day_iv_rmse", "mean"),
+        within_spread=("within_spread", "mean"),
+        days_best=("is_best", "sum"),
+    )
+    return _records(scores.reindex(stored.models))
+
+
+def last_parameters(stored: Stored, model: str) -> Records:
+    return [rows.iloc[-1].to_dict() for rows in stored.parameter_figures(model).values()]
+
+
+def row_fates(stored: Stored) -> Records:
+    """How many of the rows read were fitted, and how many were not for each reason."""
+    fitted, total = stored.days[["rows_fitted", "rows_read"]].to_numpy().sum(axis=0)
+    counts = {"fitted": fitted} | stored.reason_totals()
+    if unexplained := total - sum(counts.values()):
+        counts["not fitted, reason pruned"] = unexplained
+    return [{"fate": fate, "rows": rows, "share": rows / total} for fate, rows in counts.items()]
+
+
+def troubled_fits(stored: Stored) -> Records:
+    """Fits that did not converge, were skipped or failed, counted by reason."""
+    fits = stored.fits.loc[stored.fits["status"] != "converged"].fillna({"reason": ""})
+    return _counted(fits, ["model", "status", "reason"])
+
+
+def failed_checks(stored: Stored) -> Records:
+    """Those of severity `info` only filter rows, which `row_fates` tells."""
+    checks = stored.failed_checks
+    return _counted(checks.loc[checks["severity"] != "info"], ["expectation", "severity"])
+
+
+def problems_between(problems: list[Problem], start: date, end: date) -> list[Problem]:
+    """Newest first."""
+    return [each for each in reversed(problems) if each.last_day >= start and each.first_day <= end]
+
+
+def _counted(rows: pd.DataFrame, keys: list[str]) -> Records:
+    counts = rows.groupby(keys).agg(days=("trade_date", "nunique"), last=("trade_date", "max"))
+    return sorted(_records(counts), key=lambda record: -record["days"])
+
+
+def _records(frame: Any) -> Records:
+    return frame.reset_index().to_dict("records")
