@@ -1,8 +1,9 @@
 """Parity for American options: forwards and rates once early exercise is taken out.
 
 The premium of early exercise depends on the forward and the rate, which parity gives only when the
-premium is gone. So both are iterated. Strikes under the forward tell the rate: their puts are out
-of the money and carry little premium, so each round cuts the error to about a third.
+premium is gone. So both are iterated. Where interest outweighs dividends it is puts that are
+exercised early, so strikes under the spot carry little premium and tell the rate best; where
+dividends outweigh interest, those above it do.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from .american import exercise_premium
 from .parity import NEAR_PAIRS, Estimate, Pairs, implied_forward, implied_rate, near_the_money
 
+_FEWEST_PAIRS = 3
 _RATE_PAIRS = 12
 _RATE_STRADDLES = 2.0
 
@@ -35,8 +37,12 @@ def next_forward(pairs: Pairs, spot: float, forward: float, rate: float) -> Esti
 
 
 def next_rate(pairs: Pairs, spot: float, forward: float, rate: float) -> Estimate:
-    """A better rate, from an even sample of the strikes under the forward."""
+    """A better rate, from an even sample of the strikes on the side with the least premium."""
     near = near_the_money(pairs, math.exp(-rate * pairs.years), _RATE_STRADDLES)
-    count = max(int(np.searchsorted(near.strike, min(spot, forward))), min(near.strike.size, 3))
-    rows = np.unique(np.linspace(0, count - 1, _RATE_PAIRS).round().astype(np.int64))
-    return implied_rate(_european(near.take(rows), spot, forward, rate))
+    rows = np.arange(near.strike.size)
+    if forward >= spot:
+        rows = rows[: max(np.count_nonzero(near.strike <= spot), _FEWEST_PAIRS)]
+    else:
+        rows = rows[-max(np.count_nonzero(near.strike >= spot), _FEWEST_PAIRS) :]
+    sample = np.unique(np.linspace(rows[0], rows[-1], _RATE_PAIRS).round().astype(np.int64))
+    return implied_rate(_european(near.take(sample), spot, forward, rate))

@@ -1,0 +1,59 @@
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+
+from jumpcal.db.checks import read_checks
+from jumpcal.db.write import store_day
+from support.commands import jumpcal
+from support.records import simulated_day
+from support.screening import DAY, chain, changed, prepared
+
+NEXT_DAY = DAY + timedelta(1)
+
+
+@pytest.fixture
+def stored(database):
+    """The checks of a good day, and of a rejected one after it."""
+    markets = prepared(chain()), prepared(changed(chain(), bid=0.0, ask=0.0))
+    for day, market in zip((DAY, NEXT_DAY), markets, strict=True):
+        store_day(database, simulated_day(day, checks=market.checks))
+    return [market.checks for market in markets]
+
+
+def pages():
+    return {page.parts[3]: page.read_text("utf-8") for page in Path("site").glob("val*/**/*.html")}
+
+
+def test_checks_are_read_back_as_they_were_made(database, stored):
+    assert [day.checks for day in read_checks(database, "SIM", "default")] == stored
+    (latest,) = read_checks(database, "SIM", "default", most_days=1)
+    assert latest.trade_date == NEXT_DAY
+
+
+def test_the_site_has_a_page_for_each_day_with_its_verdict(stored):
+    finished = jumpcal("data-docs", "sim", "-o", "site")
+    assert (finished.code, finished.out.strip()) == (0, str(Path("site/index.html").resolve()))
+    good, bad = (pages()[str(day)] for day in (DAY, NEXT_DAY))
+    assert "Succeeded" in good and "Succeeded" not in bad
+    assert all(check.expectation in good for check in stored[0])
+    assert "250 unexpected values found" in bad
+
+    assert jumpcal("data-docs", "SIM", "--from", NEXT_DAY, "-o", "site").code == 0
+    assert list(pages()) == [str(NEXT_DAY)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["SPX", "-o", "site"], "Stored symbols: SIM"),
+        (["SIM", "--to", date(2020, 1, 1), "-o", "site"], f"runs from {DAY} to {NEXT_DAY}"),
+        (["SIM", "-o", "."], "holds other files"),
+        (["SIM", "-o", "index.html"], "Cannot write to index.html"),
+    ],
+)
+def test_a_mistake_is_named_and_overwrites_nothing(stored, arguments, words):
+    Path("index.html").write_text("mine")
+    finished = jumpcal("data-docs", *arguments)
+    assert finished.code == 2 and words in finished.err
+    assert Path("index.html").read_text() == "mine"
