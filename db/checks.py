@@ -52,7 +52,7 @@ def read_checks(
     with transaction(engine) as connection:
         if rows := connection.execute(query).all():
             return [
-                DayChecks(symbol, profile, when, tuple(CheckRecord(*row[1:]) for row in own))
+                DayChecks(symbol, profile, when, tuple(CheckRecord(*values) for _, *values in own))
                 for when, own in groupby(rows, key=lambda row: row.trade_date)
             ]
         others = connection.execute(validated).all()

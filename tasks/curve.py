@@ -19,10 +19,11 @@ from .market import Market
 from .rate_curve import RateCurve
 
 _RATE_EXPIRIES = 5
-_RATE_ROUNDS = 10
+_RATE_ROUNDS = 20
 _SETTLED_RATE = 1e-4
 _STALE_SPOT = 0.01
 
+# Notes hold no figure of the day, so that a backfill's summary can count them.
 _CURVE_NOTES = {
     "implied": "No rates were given; they are implied from put-call parity.",
     "assumed_zero": "No rates were given and the chain implies none; they are taken as zero. "
@@ -147,13 +148,13 @@ def _price_notes(market: Market, curve: RateCurve, profile: Profile) -> Iterator
 
 def _spot_notes(stated: float, implied: float) -> Iterator[str]:
     if np.isnan(stated) and implied > 0:
-        yield f"The file has no spot; the forwards imply {implied:.6g}."
+        yield "The file has no spot; it is implied from the forwards."
     elif abs(stated / implied - 1) > _STALE_SPOT:
-        yield f"The file's spot, {stated:.6g}, may be stale: the forwards imply {implied:.6g}."
+        yield f"The file's spot may be stale: it is over {_STALE_SPOT:.0%} from the implied one."
 
 
 def _forward_notes(methods: list[str], profile: Profile) -> Iterator[str]:
     for method, count in Counter(methods).items():
         if words := _METHOD_NOTES.get(method):
             words = words.format(dividends=profile.dividend_yield)
-            yield f"The forward of {count} of {len(methods)} expiries is {words}."
+            yield f"{'The' if count == len(methods) else 'Some'} forwards are {words}."

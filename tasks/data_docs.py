@@ -18,6 +18,7 @@ from great_expectations.data_context.types.resource_identifiers import (
     ValidationResultIdentifier,
 )
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+from great_expectations.expectations.metadata_types import FailureSeverity
 
 from ..db.checks import DayChecks
 from ..db.records import CheckRecord
@@ -76,6 +77,6 @@ def _result(check: CheckRecord) -> ExpectationValidationResult:
         detail["type"],
         dict(detail["kwargs"]),
         description=f"{check.expectation} ({check.severity}): {detail['description']}",
-        severity=check.severity,
+        severity=FailureSeverity(check.severity),
     )
     return ExpectationValidationResult(check.success, configuration, dict(detail["result"]))

@@ -158,7 +158,7 @@ def _is_fresh(is_busy: bool) -> Rule:
     def explain(market: Market, _: float) -> str:
         latest = market.chain.latest_trade
         if not is_busy:
-            return f"No contract has traded since {latest}; the quotes may be stale."
+            return "No contract traded on the day; the quotes may be stale."
         return (
             f"a stale repeat of an earlier session: no contract has traded since {latest}. "
             "Supply this day's own file, or correct its date"
@@ -240,8 +240,8 @@ def smile_suite(measured: Container[str], profile: Profile) -> list[Rule]:
 
 @cache
 def _is_consistent() -> Rule:
-    def explain(_: Market, share: float) -> str:
-        return f"{share:.0%} of the quotes allow arbitrage; they may date from different times."
+    def explain(*_: Any) -> str:
+        return f"Over {_MUCH_ARBITRAGE:.0%} of the quotes allow arbitrage; some may be stale."
 
     expectation = gxe.ExpectColumnMeanToBeBetween(
         column="is_arbitrage",

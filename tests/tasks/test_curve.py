@@ -64,7 +64,7 @@ def test_an_expiry_without_pairs_takes_the_files_forward_or_else_its_neighbours(
     market = prepared(gaps, RATES)
     assert methods(market) == ["extrapolated", "parity", "interpolated", "parity", "extrapolated"]
     assert forwards(market) == pytest.approx(forward(YEARS))
-    assert "1 of 5 expiries is interpolated" in notes(market)
+    assert "Some forwards are interpolated" in notes(market)
 
     stated = prepared(changed(gaps, forward=101.0), RATES)
     assert methods(stated) == ["column", "parity", "column", "parity", "column"]

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def test_the_site_has_a_page_for_each_day_with_its_verdict(stored):
     finished = jumpcal("data-docs", "sim", "-o", "site")
     assert (finished.code, finished.out.strip()) == (0, str(Path("site/index.html").resolve()))
     good, bad = (pages()[str(day)] for day in (DAY, NEXT_DAY))
-    assert "Succeeded" in good and "Succeeded" not in bad
+    verdicts = [re.findall(r"\b(Succeeded|Failed)\b(?! Only)", page)[0] for page in (good, bad)]
+    assert verdicts == ["Succeeded", "Failed"]
     assert all(check.expectation in good for check in stored[0])
     assert "250 unexpected values found" in bad
 
