@@ -61,8 +61,8 @@ class ParameterRecord:
     value: float
     std_error: float
     at_bound: bool
-    lower_bound: float = NAN
-    upper_bound: float = NAN
+    lower_bound: float
+    upper_bound: float
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def detailed_days(
     views: Views, stored: Stored, events: Collection[date], budget: int
 ) -> dict[str, Any]:
     """The days that matter most, oldest first, as far as `budget` bytes of JSON go."""
-    unpruned = views.read("day_status", "", is_pruned=False)["trade_date"]
+    unpruned = stored.days.query("not is_pruned")["trade_date"]
     fits = stored.comparison.loc[stored.comparison["trade_date"].isin(unpruned)]
     errors = fits.groupby("trade_date")["iv_rmse"].min()
     details = {}

@@ -33,7 +33,7 @@ class Stored:
     def read(cls, views: Views, models: list[str]) -> Self:
         days = views.read(
             "day_status",
-            "status rows_read rows_fitted spot market_vix source notes",
+            "status rows_read rows_fitted spot market_vix source notes is_pruned",
             status=["stored", "rejected", "failed"],
         )
         parameters = views.read(

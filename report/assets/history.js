@@ -7,6 +7,8 @@ const SPAN_MS = LAST_MS - FIRST_MS;
 const IS_SHORT = DAYS.length <= 45;
 const IS_LONG = DAYS.length > 400;
 
+const midnight = (moment) => Date.parse(moment.slice(0, 10));
+
 // The positions of the known values, in runs that neither a bad day nor a long gap interrupts.
 function runs(values) {
   const found = [];
@@ -41,15 +43,17 @@ function overTime(name, values, line, format) {
 
 function timeRange() {
   const margin = Math.max(0.02 * SPAN_MS, DAY_MS / 2);
-  return [FIRST_MS - margin, LAST_MS + margin].map((moment) => new Date(moment).toISOString());
+  return [FIRST_MS - margin, LAST_MS + margin].map((edge) => new Date(edge).toISOString());
 }
 
 function timeChart({ range }, traces, yaxis, { hasLabels = true, ...details } = {}) {
   const shown = traces.filter((trace) => trace.y.some(isKnown));
   if (!shown.length) return undefined;
+  const [from, to] = range ?? timeRange();
   const xaxis = axis("", {
     type: "date",
-    range: [...(range ?? timeRange())],
+    range: [from, to],
+    ...(midnight(to) - midnight(from) < 5 * DAY_MS && { dtick: DAY_MS }),
     showgrid: false,
     automargin: false,
     ticks: "outside",
@@ -111,17 +115,17 @@ function parameterAxis({ value, error, unit, is_scale: isScale }) {
   }
   const span = most - least || Math.abs(most) / 10 || 1;
   const typical = 2 * (median(error.filter(isKnown)) ?? 0);
-  const room = 0.08 * span + Math.min(typical, Math.max(span, Math.abs(most) / 2));
+  const room = 0.08 * span + Math.min(1.2 * typical, Math.max(span, 2 * Math.abs(median(known))));
   return axis(unit, {
     range: [Math.max(least - room, isScale ? -0.03 * most : -Infinity), most + room],
   });
 }
 
-function errorBand({ value, error, bounds: [lowest, highest] }) {
-  const lower = (at) =>
-    Math.max(value[at] - 2 * error[at], Math.min(lowest ?? -Infinity, value[at]));
-  const upper = (at) =>
-    Math.min(value[at] + 2 * error[at], Math.max(highest ?? Infinity, value[at]));
+// Two standard errors either way, within the bounds. On a log axis they are those of the logarithm.
+function errorBand({ value, error, bounds: [lowest, highest] }, isLog) {
+  const moved = (at, by) => (isLog ? value[at] * Math.exp(by / value[at]) : value[at] + by);
+  const lower = (at) => Math.max(moved(at, -2 * error[at]), Math.min(lowest, value[at]));
+  const upper = (at) => Math.min(moved(at, 2 * error[at]), Math.max(highest, value[at]));
   const pieces = runs(error).map((run) =>
     outline(
       run.map((at) => DAYS[at]),
@@ -171,7 +175,7 @@ const HISTORY_CHARTS = {
       marker: { color: RED, symbol: "diamond", size: IS_LONG ? 3 : 6 },
       hovertemplate: "on its bound<extra></extra>",
     };
-    const shapes = bounds.filter(isKnown).map((y) => ({
+    const shapes = bounds.map((y) => ({
       type: "line",
       xref: "paper",
       x0: 0,
@@ -180,8 +184,10 @@ const HISTORY_CHARTS = {
       y1: y,
       line: { color: RED, width: 1, dash: DASHES[1] },
     }));
-    const traces = [errorBand(parameter), overTime(key, value, { color: BLUE }, ".4~g"), stopped];
-    return timeChart(state, traces, parameterAxis(parameter), { shapes, hasLabels: false });
+    const yaxis = parameterAxis(parameter);
+    const line = overTime(key, value, { color: BLUE }, ".4~g");
+    const traces = [errorBand(parameter, yaxis.type === "log"), line, stopped];
+    return timeChart(state, traces, yaxis, { shapes, hasLabels: false });
   },
 
   rows(state) {

@@ -144,7 +144,8 @@ def test_hostile_text_and_odd_json_stay_data(database):
 
 
 def test_a_new_model_needs_no_migration(database):
-    fit = FitRecord("rough", None, "converged", parameters=(ParameterRecord("h", 0.1, NAN, True),))
+    roughness = ParameterRecord("h", 0.1, NAN, True, 0.1, 0.5)
+    fit = FitRecord("rough", None, "converged", parameters=(roughness,))
     store_day(database, simulated_day(fits=(fit,)))
     assert query(database, "select model, parameter, value, std_error from parameter_history") == [
         ("rough", "h", 0.1, None)
