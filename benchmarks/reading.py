@@ -1,6 +1,6 @@
 """Time and peak memory of reading one large file of simulated quotes.
 
-    python benchmarks/reading.py [GIGABYTES]
+    python -m jumpcal.benchmarks.reading [GIGABYTES]
 
 The file has the DeltaNeutral layout and 14,000 rows a day. It is written to the temporary
 folder, read in a fresh process, and removed.
@@ -17,9 +17,9 @@ from pathlib import Path
 
 import numpy as np
 
-from jumpcal.config.calendars import sessions
-from jumpcal.config.settings import Settings
-from jumpcal.feeds.source import open_source
+from ..config.calendars import sessions
+from ..config.settings import load_settings
+from ..feeds.source import open_source
 
 HEADER = (
     "underlying,underlying_last,exchange,optionroot,type,expiration,quotedate,strike,last,net,"
@@ -58,7 +58,7 @@ def _smile() -> str:
 def measure(path: Path) -> str:
     """Read every day of the file."""
     start = time.process_time()
-    with open_source(str(path), "SPX", Settings()) as source:
+    with open_source(str(path), "SPX", load_settings()) as source:
         rows, days = sum(len(source.chain(day).quotes) for day in source.days), len(source.days)
     seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -36,7 +36,7 @@ class _Findings:
                 self.faults.append(f"{chain.trade_date}: {chain.fault}")
                 continue
             self.notes.update(chain.notes)
-            is_bad = chain.quotes["problem"] != ""
+            is_bad = (chain.quotes["problem"] != "").to_numpy()
             if is_bad.any():
                 self.unreadable_rows += int(is_bad.sum())
                 bad = chain.quotes.loc[is_bad, ["line", "problem"]].drop_duplicates()

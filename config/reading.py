@@ -48,7 +48,7 @@ class Limits(Section):
 class Reading(Section):
     """Each is needed only where a file does not settle the matter itself."""
 
-    columns: dict[str, str] = {}
+    columns: dict[str, str | None] = {}
     sheet: str | None = None
     date_order: DateOrder | None = None
     timezone: str | None = None

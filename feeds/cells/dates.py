@@ -118,10 +118,9 @@ def date_order(
     unordered = sorted(set(filter(None, map(unordered_part, texts))))
     if not unordered:
         return None
-    orders = _possible_orders(unordered)
+    orders: list[DateOrder] = _possible_orders(unordered)
     agreed = {o: sum(read_day(text, o) == day for text, day in known.items()) for o in orders}
-    most = max(agreed.values())
-    orders = list(filter(lambda order: agreed[order] == most, orders))
+    orders = [order for order in orders if agreed[order] == max(agreed.values())]
     doubtful = [text for text in unordered if len({read_day(text, o) for o in orders}) > 1]
     if not doubtful:
         return orders[0]

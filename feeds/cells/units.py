@@ -8,7 +8,7 @@ from ...config.errors import InputError
 from ...config.reading import Unit
 
 _SURELY_DECIMAL_VOL, _SURELY_PERCENT_VOL = 3.0, 5.0
-_HIGHEST_DECIMAL_RATE, _SURELY_PERCENT_RATE = 0.25, 1.0
+_HIGHEST_DECIMAL_RATE, _SURELY_PERCENT_RATE = 0.15, 1.0
 
 
 def names_percent(name: str) -> bool:

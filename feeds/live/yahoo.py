@@ -33,6 +33,7 @@ def _download(ticker: str, settings: Reading) -> list[bytes]:
     try:
         import yfinance
         from curl_cffi.requests import exceptions
+        from yfinance.exceptions import YFException
     except ImportError:
         raise JumpcalError("The yahoo source needs: pip install 'jumpcal[yahoo]'") from None
 
@@ -48,7 +49,7 @@ def _download(ticker: str, settings: Reading) -> list[bytes]:
         raise timed_out(_NAME, settings) from None
     except exceptions.IncompleteRead:
         raise cut_off(_NAME) from None
-    except (yfinance.exceptions.YFException, ValueError, LookupError, TypeError) as error:
+    except (YFException, ValueError, LookupError, TypeError) as error:
         _last_body(session, settings)
         raise SourceError(f"yahoo sent a reply that yfinance cannot read ({error}).") from None
     except OSError as error:

@@ -23,6 +23,7 @@ _YES, _NO = (
     ("false", "0", "no", "n", "f", "falsch", "faux"),
 )
 _YEAR_AND_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
+_MOST_NUMBERED_UNDERLYINGS, _SHORTEST_CODE = 8, 8
 _INDEX_NAMES = ("", "unnamed0", "index")
 _PLACES = {name for field in ("strike", "moneyness", "contract") for name in NAMES[field]} | {""}
 _VALUE_NAMES = {name for field in VALUES for name in NAMES[field]} | {""}
@@ -39,7 +40,7 @@ def is_header(titles: Sequence[str], settings: Reading) -> bool:
     names = {name_of(title) for title in titles if title}
     if recognise(names).marks:
         return True
-    mapped = {simplify(title): field for field, title in user_mapping(settings).items()}
+    mapped = {simplify(title): field for field, title in user_mapping(settings).items() if title}
     names |= {simplify(mapped[name]) for name in map(simplify, titles) if name in mapped}
     bare = {(split_side(name) or ("", name))[1] for name in names if name}
     places, values = bare & _PLACES, bare & _VALUE_NAMES
@@ -53,12 +54,12 @@ def _names_an_axis(titles: Sequence[str]) -> bool:
 
 
 def user_mapping(settings: Reading) -> dict[str, str]:
-    """The `columns` setting as field and title. It may be written either way round."""
+    """The `columns` setting as field and title, written either way round. No title hides one."""
     mapping = {}
     for key, title in settings.columns.items():
         if field := field_named(key):
-            mapping[field] = title
-        elif field := field_named(title):
+            mapping[field] = title or ""
+        elif field := field_named(title or ""):
             mapping[field] = key
         else:
             raise JumpcalError("Setting columns: " + unknown("field", key, NAMES))
@@ -98,7 +99,8 @@ class Header:
 
 def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str, int]:
     """The column of each field. Those of one side have keys such as `call_bid`."""
-    found = _mapped(header, user_mapping(settings))
+    mapping = user_mapping(settings)
+    found = _mapped(header, {field: title for field, title in mapping.items() if title})
     names = header.names()
     if repeats_values(names) and "side" not in found:
         names = _with_sides(names, header.above)
@@ -107,7 +109,7 @@ def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str
         free.setdefault("_".join(split_side(name) or (name,)), []).append(index)
 
     for key, field, choices in _wanted(layout):
-        if key in found:
+        if key in found or key in mapping:
             continue
         candidates = [
             index for name in choices for index in free.get(name, ()) if index not in found.values()
@@ -163,6 +165,8 @@ def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Rea
             return bool(is_contract(pa.array(cells)).any())
         case "underlying" if name == "parentlist":
             return all(cell.isupper() and simplify(cell) not in SIDE_CODES for cell in cells)
+        case "underlying" if name in ("symbol", "ticker") and _are_codes_of_contracts(cells):
+            return False
         case "underlying" | "root":
             is_number = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
             is_code = is_number and name not in NAMES["spot"]
@@ -179,6 +183,12 @@ def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Rea
         case "mark" | "spot":
             return any(re.search(r"\d", cell) for cell in cells)
     return True
+
+
+def _are_codes_of_contracts(cells: list[str]) -> bool:
+    """Many names, each with a strike or a serial number in it, in a form that is not known."""
+    coded = sum(len(cell) >= _SHORTEST_CODE and bool(re.search(r"\d{3}", cell)) for cell in cells)
+    return coded > max(_MOST_NUMBERED_UNDERLYINGS, 0.9 * len(cells))
 
 
 def _mapped(header: Header, mapping: Mapping[str, str]) -> dict[str, int]:

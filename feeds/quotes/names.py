@@ -15,8 +15,9 @@ _NAMES = {
         optioncode optionid symbol ticker instrument name security code id description
         localsymbol key""",
     "underlying": """underlyingsymbol underlyingticker underlying ticker symbol actsymbol
-        stocksymbol undsymbol underlier underlyingasset basiswert sousjacent subyacente
-        parentunderlyingsymbol parentsymbol parentticker parentunderlying 标的 secid parentlist""",
+        stocksymbol undsymbol underlier underlyingasset underlyingname stock asset
+        basiswert sousjacent subyacente parentunderlyingsymbol
+        parentsymbol parentticker parentunderlying 标的 secid parentlist""",
     "root": "root optionroot rootsymbol tradingclass optionclass",
     "trade_date": """tradedate quotedate sessiondate datadate valuationdate pricingdate pricedate
         businessdate tradingdate tradingday tradeday asofdate observationdate obsdate eoddate

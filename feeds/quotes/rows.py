@@ -31,7 +31,7 @@ class Rows:
         self.cells, self.scan, self.settings = cells, scan, settings
         self.plan, self.layout = scan.plan, scan.plan.layout
         self.count = len(cells)
-        self.notes = list(scan.plan.notes)
+        self.notes = [*scan.table.notes, *scan.plan.notes]
         self._fields = set(cells.column_names)
         self.problems = self.meaning("problem" if self.has("problem") else "malformed", str, object)
         if not self.has("problem"):

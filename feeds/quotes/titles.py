@@ -21,7 +21,8 @@ def stamps(titles: Titles, is_expected: bool) -> list[datetime]:
 
     One that is not expected must call itself a date.
     """
-    for row in sorted(titles[::-1], key=lambda row: not _CBOE_STAMP.search(" ".join(row))):
+    cboes = [row for row in titles if _CBOE_STAMP.search(" ".join(row))]
+    for row in (*cboes, *reversed(titles)):
         text = ", ".join(
             takewhile(lambda cell: not re.match(r"(?i)bid\b", cell), filter(None, row))
         )

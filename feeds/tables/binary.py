@@ -1,8 +1,10 @@
 """Workbooks and Parquet files. Their typed cells become text, to be read like any other."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -24,13 +26,13 @@ from .table import (
 )
 
 _XML_BYTES_PER_BYTE_HELD = 4
+_PART = re.compile(r"\b(calls?|puts?)\b|\d{4}", re.IGNORECASE)
 
 
 def read_workbook(content: bytes, is_header: HeaderTest, settings: Reading) -> Iterator[Table]:
-    """The first sheet that has a header, and each later one that has the same."""
+    """The first sheet that has a header, those with the same, and those of a side or a date."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    chosen = fallback = None
     try:
         if content.startswith(b"PK"):
             size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
@@ -38,20 +40,25 @@ def read_workbook(content: bytes, is_header: HeaderTest, settings: Reading) -> I
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if settings.sheet and settings.sheet not in book.sheet_names:
             raise InputError(unknown("sheet", settings.sheet, book.sheet_names))
+        tops: dict[str, Table] = {}
         for name in [settings.sheet] if settings.sheet else book.sheet_names:
+            if rows := book.get_sheet_by_name(name).to_python(False, nrows=HEADER_ROWS):
+                tops[name] = _sheet_table(name, rows, is_header)
+        if not tops:
+            raise InputError("the workbook is empty.")
+        tables = [name for name in tops if is_header(tops[name].header)] or list(tops)[:1]
+        first = tops[tables[0]].header
+        chosen = [name for name in tables if tops[name].header == first or _PART.search(name)]
+        notes = tuple(
+            f"Sheet {name!r} has other columns and is not read; --set sheet=NAME chooses one."
+            for name in tables
+            if name not in chosen
+        )
+        for name in chosen:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            if not rows:
-                continue
-            table = _sheet_table(name, rows, is_header)
-            fallback = fallback or table
-            if is_header(table.header) and table.header == (chosen := chosen or table.header):
-                yield table
+            yield replace(_sheet_table(name, rows, is_header), notes=notes)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"it is cut off, damaged or locked ({error}). Fetch it again.") from None
-    if not fallback:
-        raise InputError("the workbook is empty.")
-    if not chosen:
-        yield fallback
 
 
 def _sheet_table(name: str, rows: Sequence[Sequence[Any]], is_header: HeaderTest) -> Table:

@@ -14,6 +14,7 @@ from .table import HeaderTest, Table
 from .text import find_header, read_text
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TAR_MARK = slice(257, 262)
 _JSON = re.compile(r"\s*(\{|\[\s*[{\]])")
 _WEB_PAGE = re.compile(r"\s*<(!doctype|html|\?xml|head|body|table)", re.IGNORECASE)
 
@@ -37,6 +38,8 @@ def read_tables(
 
 def _read_characters(stream: io.BufferedReader, is_header: HeaderTest, settings: Reading) -> Table:
     head = stream.read1(HEAD_BYTES)
+    if head[_TAR_MARK] == b"ustar":
+        raise InputError("it is a tar archive. Unpack it, and give the folder.")
     encoding = detect_encoding(
         head, settings.encoding, lambda text: find_header(text, is_header) is not None
     )

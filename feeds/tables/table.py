@@ -48,6 +48,7 @@ class Table:
     """The rows above the header."""
     sheet: str = ""
     delimiter: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def likeliest_header(rows: Sequence[Sequence[str]]) -> int:

@@ -95,6 +95,19 @@ def test_columns_in_any_script_are_mapped_in_the_settings():
     )
 
 
+def test_an_empty_mapping_hides_a_field():
+    path = lines("date,expiry,strike,type,bid,ask,r", "2024-03-05,2024-04-05,400,C,1,2,0.6")
+    assert read(path, "SPY", "columns.rate=").quotes["rate"].isna().all()
+
+
+def test_unknown_codes_of_contracts_are_not_underlyings():
+    path = table(
+        "date,symbol,expiry,strike,type,bid,ask",
+        lambda q: [DAY, f"ESH4 {q.letter}{q.strike:g}", q.expiry, q.strike, q.letter, q.bid, q.ask],
+    )
+    assert quotes_of(read(path, "ES")) == set(SPY.quotes)
+
+
 def test_a_saved_frames_index_may_hold_the_symbols():
     path = table('"",Strike,Bid,Ask', lambda q: [q.osi("SPY"), q.strike, q.bid, q.ask])
     assert quotes_of(read(path, date=DAY)) == set(SPY.quotes)

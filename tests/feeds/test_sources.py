@@ -5,6 +5,7 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
+import pandas as pd
 import pyarrow as pa
 import pytest
 
@@ -66,6 +67,19 @@ def test_a_days_calls_and_puts_are_joined():
     assert quotes_of(read("day", date=DAYS[0])) == set(WEEK[0].quotes)
 
 
+def test_sheets_of_a_side_are_joined_and_others_are_named():
+    frame = pd.DataFrame(rows_of(WEEK[0]), columns=HEADER)
+    with pd.ExcelWriter("book.xlsx") as book:
+        pd.DataFrame({"About": ["Simulated"]}).to_excel(book, sheet_name="Cover")
+        frame[::2].drop(columns="type").to_excel(book, sheet_name="Calls")
+        frame[1::2].drop(columns=["type", "spot"]).to_excel(book, sheet_name="Puts")
+        frame.assign(bid=0).to_excel(book, sheet_name="Scratch")
+    chain = read("book.xlsx")
+    assert quotes_of(chain) == set(WEEK[0].quotes)
+    assert "Sheet 'Scratch' has other columns and is not read" in chain.notes[0]
+    assert set(read("book.xlsx", None, "sheet=Scratch").quotes["bid"]) == {0}
+
+
 def test_several_symbols_in_a_file():
     others = [simulated("QQQ", day, strikes=3) for day in DAYS]
     path = saved(text_of([HEADER, *rows_of(*others, *WEEK)]))
@@ -112,6 +126,7 @@ def test_the_day_in_which_a_file_breaks_off_is_not_read(pack):
         ('{"a":' * 5000, "nested too deeply"),
         (bytes(range(256)) * 8, "not text"),
         (b"PK\x03\x04 and no more", "cut off"),
+        (bytes(257) + b"ustar" + bytes(250), "a tar archive"),
         (b"PAR1 and no more", "cut off"),
     ],
 )
