@@ -24,10 +24,10 @@ LONGEST_GAP = 22
 """After more trading days than this, the last stored day says nothing of today."""
 
 _SAMPLE = (10, 16)  # maturities and strikes on which starts are tried
-_ROUGH = 1e-3
-_CONTENDER = 1.15  # a minimum on the sample this near to its best may win on the whole surface
+_ROUGH, _FAIR = 5e-3, 1e-3  # tolerances for starts and for contenders
+_CONTENDER = 1.12  # a minimum on the sample this near to its best may win on the whole surface
 _SAME_BASIN = 0.5
-_HALVINGS = 6
+_WEAKENING, _WEAKENINGS = 0.75, 13
 
 
 def calibrate(
@@ -65,7 +65,8 @@ def calibrate(
 def search(fitter: Fitter[M]) -> Fit[M]:
     """The best fit: try every start on a sample of the quotes, and finish the contenders."""
     fastest = replace(fitter.options, optimizer="least_squares", method="lewis")
-    sample = fitter.surface.thinned(*_SAMPLE)
+    is_small = fitter.model_type.is_per_expiry
+    sample = fitter.surface if is_small else fitter.surface.thinned(*_SAMPLE)
     scout = Fitter(fitter.model_type, sample, fastest, fitter.shorter)
     starts = fitter.model_type.starts(fitter.surface, fitter.space.held)
     found = sorted((scout.solve(start, tolerance=_ROUGH) for start in starts), key=_rank)
@@ -76,7 +77,10 @@ def search(fitter: Fitter[M]) -> Fit[M]:
         is_new = all(fitter.distance(fit.model, other) > _SAME_BASIN for other in contenders)
         if is_new and fit.error <= _CONTENDER * found[0].error:
             contenders.append(fit.model)
-    return min(map(fitter.solve, contenders), key=_rank)
+    if contenders[1:]:
+        trials = (fitter.solve(model, tolerance=_FAIR) for model in contenders)
+        return fitter.solve(min(trials, key=_rank).model)
+    return fitter.solve(contenders[0])
 
 
 def follow(fitter: Fitter[M], best: Fit[M], previous: Model, gap: int) -> tuple[Fit[M], Fit[M]]:
@@ -90,7 +94,7 @@ def follow(fitter: Fitter[M], best: Fit[M], previous: Model, gap: int) -> tuple[
         return best, best
 
     starts = [previous, best.model]
-    for _ in range(_HALVINGS):
+    for _ in range(_WEAKENINGS):
         pull = Pull(previous, share * best.error)
         fits = [fitter.solve(start, pull) for start in starts]
         lowest = min(fits, key=_rank)
@@ -99,7 +103,7 @@ def follow(fitter: Fitter[M], best: Fit[M], previous: Model, gap: int) -> tuple[
         fit = min(fits, key=lambda fit: _pulled_cost(fitter, fit, pull))
         if fit.converged and fit.error <= MOST_COST * best.error:
             return fit, best
-        share /= 2
+        share *= _WEAKENING
         starts = [fit.model for fit in fits]
     return best, best
 

@@ -76,13 +76,7 @@ class Grid:
 
     def errors(self, coefficients: Floats) -> Floats:
         """An estimate of each maturity's error in `b`, from its panels and from beyond the last."""
-        size, error = _size_and_error(coefficients[0])
-        total = np.bincount(self.owner, error, self.years.size).astype(float)
-        last = np.flatnonzero(np.diff(self.owner, append=-1))
-        # The integrand falls at least as fast in the panel after the last as it did into the last.
-        fall = np.minimum(size[last] / np.maximum(size[last - 1], 1e-300), 1.0)
-        total[self.owner[last]] += size[last] * fall**2
-        return total
+        return _errors(coefficients[0], self.owner, self.years.size)
 
     @cached_property
     def nodes(self) -> tuple[Complexes, Floats]:
@@ -173,10 +167,31 @@ def lewis_time_values(model: FourierModel, log_strike: Floats, years: float) -> 
     return np.concatenate([pricer.time_values(coefficients)[0] for pricer in pricers])
 
 
+@kernel
 def _size_and_error(coefficients: Floats) -> tuple[Floats, Floats]:
     """A bound on each panel's integral, and the part of it in the last two polynomials."""
-    terms = np.abs(coefficients).reshape(-1, 2, filon.ORDER).sum(axis=1)
-    return terms.sum(axis=1), 0.1 * terms[:, -2:].sum(axis=1)
+    size = np.zeros(coefficients.size // filon.WIDTH)
+    error = np.zeros(size.size)
+    for panel in range(size.size):
+        for place in range(filon.WIDTH):
+            term = abs(coefficients[panel * filon.WIDTH + place])
+            size[panel] += term
+            if place % filon.ORDER >= filon.ORDER - 2:
+                error[panel] += 0.1 * term
+    return size, error
+
+
+@kernel
+def _errors(coefficients: Floats, owner: Ints, maturities: int) -> Floats:
+    size, error = _size_and_error(coefficients)
+    total = np.zeros(maturities)
+    for panel in range(owner.size):
+        total[owner[panel]] += error[panel]
+        if panel == owner.size - 1 or owner[panel + 1] != owner[panel]:
+            # Past the last panel the integrand falls at least as fast as it did into it.
+            fall = min(float(size[panel]) / max(float(size[panel - 1]), 1e-300), 1.0)
+            total[owner[panel]] += size[panel] * fall**2
+    return total
 
 
 @kernel

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import OptimizeResult, least_squares, minimize
 
 from .arrays import Floats
 
@@ -15,6 +15,7 @@ Gram = Callable[[Floats], Floats]
 
 _MOST_STEPS = 300
 _MOST_RESTARTS = 8
+_CREEP = 15, 1e-3  # so many steps that gain less than this share of the cost end a solve too
 _INSIDE = 1e-4  # a start on a bound would hardly move from it
 
 
@@ -37,6 +38,15 @@ def _least_squares(
         factor = np.linalg.cholesky(gram(origin + step) * ridge + floor).T
         return factor[:, -1]
 
+    costs: list[float] = []
+
+    def stop_creeping(intermediate_result: OptimizeResult) -> None:
+        """Along a flat, curved valley the steps stay large and gain next to nothing."""
+        costs.append(intermediate_result.cost)
+        steps, share = _CREEP
+        if len(costs) > steps and costs[-1] > (1 - share) * costs[-1 - steps]:
+            raise StopIteration
+
     result = least_squares(
         residuals,
         np.zeros(start.size),
@@ -46,8 +56,9 @@ def _least_squares(
         xtol=tolerance,
         gtol=1e-15,
         max_nfev=_MOST_STEPS,
+        callback=stop_creeping,
     )
-    return origin + result.x, result.success
+    return origin + result.x, result.nfev < _MOST_STEPS
 
 
 def _nelder_mead(

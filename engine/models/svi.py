@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import least_squares, nnls
 
 from ..arrays import Complexes, Floats
 from ..complex_step import with_derivatives
@@ -20,6 +21,9 @@ from ..model import CORRELATION, REAL, Constraint, SmileModel, parameter
 from ..surface import Surface
 
 _LEAST_VARIANCE = 1e-6
+# Index smiles gain a trifle, without end, as `rho` goes to 1 and `b` to infinity.
+_MOST_TILT = 0.95
+_ROUGHLY: dict[str, Any] = {"ftol": 1e-4, "gtol": None, "max_nfev": 40}
 _CENTRES = np.linspace(0, 1.2, 13)  # values of `m` to try, as shares of the quoted range
 
 # Arbitrage is ruled out at this many strikes, by margins that cover the stretches between them.
@@ -34,7 +38,7 @@ class Svi(SmileModel):
 
     a: float = parameter(-50, 25, domain=REAL, scale=10, is_level=True)
     b: float = parameter(1e-4, 500)
-    rho: float = parameter(-0.999, 0.999, domain=CORRELATION, scale=4)
+    rho: float = parameter(-_MOST_TILT, _MOST_TILT, domain=CORRELATION, scale=4)
     m: float = parameter(-2, 2, domain=REAL, scale=10)
     sigma: float = parameter(0.003, 3)
 
@@ -79,12 +83,20 @@ class Svi(SmileModel):
 
     @classmethod
     def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
-        """Given `m` and `sigma` the fit is linear (Zeliade 2009), so try a grid of those two."""
+        """Given `m` and `sigma` the fit is linear (Zeliade 2009), so search over those two."""
         k, width = surface.log_strike, max(np.ptp(surface.log_strike), 0.02)
+        specs = cls.parameters()
+        lower, upper = np.transpose([specs["m"].bounds, np.log(specs["sigma"].bounds)])
+
+        def errors(point: Floats) -> Floats:
+            return _linear_fit(surface, point[0], np.exp(point[1]))[0]
+
         found = []
-        for sigma in width * np.array([0.05, 0.2, 0.6]):
-            trials = [_linear_fit(surface, m, sigma) for m in k.min() + width * _CENTRES]
-            found.append(cls(*min(trials)[1]))
+        for sigma in width * np.array([0.05, 0.4]):
+            grid = [np.clip([m, np.log(sigma)], lower, upper) for m in k.min() + width * _CENTRES]
+            nearest = min(grid, key=lambda point: np.linalg.norm(errors(point)))
+            m, log_sigma = least_squares(errors, nearest, bounds=(lower, upper), **_ROUGHLY).x
+            found.append(cls(*_linear_fit(surface, m, np.exp(log_sigma))[1]))
         return found
 
 
@@ -92,16 +104,18 @@ def _quoted_range(surface: Surface) -> tuple[float, float]:
     return surface.log_strike.min(), surface.log_strike.max()
 
 
-def _linear_fit(surface: Surface, m: float, sigma: float) -> tuple[float, tuple[float, ...]]:
-    """The error in vol and the parameters of the best valid hyperbola with this centre."""
-    x, variance, weight = surface.log_strike - m, surface.vol**2, 1 / surface.vol
+def _linear_fit(surface: Surface, m: float, sigma: float) -> tuple[Floats, tuple[float, ...]]:
+    """The errors in vol, to first order, and the parameters of the best hyperbola so centred."""
+    x, weight = surface.log_strike - m, 0.5 / surface.vol
     root = np.hypot(x, sigma)
-    design = np.column_stack([np.ones_like(x), x, root]) * weight[:, None]
-    _, tilt, b = np.linalg.lstsq(design, variance * weight)[0]
-    b = max(b, abs(tilt) / 0.99, 1e-3)
-    shape = tilt * x + b * root
-    a = max(np.average(variance - shape, weights=weight**2), 0.25 * variance.min() - shape.min())
-    return float(np.sum((np.sqrt(a + shape) - surface.vol) ** 2)), (a, b, tilt / b, m, sigma)
+    # Every valid hyperbola is a constant plus a mix of the two most tilted ones.
+    columns = np.column_stack([root + _MOST_TILT * x, root - _MOST_TILT * x, surface.vol**2])
+    means = np.average(columns, axis=0, weights=weight**2)
+    centred = (columns - means) * weight[:, None]
+    mix = nnls(centred[:, :2], centred[:, 2])[0]
+    b = max(mix.sum(), 1e-4)
+    a, rho = means[2] - means[:2] @ mix, _MOST_TILT * (mix[0] - mix[1]) / b
+    return centred[:, :2] @ mix - centred[:, 2], (a, b, rho, m, sigma)
 
 
 def _variance(
