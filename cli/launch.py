@@ -41,7 +41,11 @@ def flow_session() -> Iterator[None]:
             with ThreadPoolExecutor(1) as background:
                 server = background.submit(start_server)
                 import_module("..flows.days", __package__)
-                server.result()
+                url = server.result()
+        from prefect.settings import temporary_settings
+
+        # Told no address, each worker would start a temporary server of its own.
+        stack.enter_context(temporary_settings({"api.url": url}))
         yield
 
 
@@ -63,8 +67,11 @@ def run_flow(flow: Callable[[], "Summary"]) -> int:
     return summary.exit_code
 
 
-def _choose_server(stack: ExitStack) -> Callable[[], None]:
-    """The user's server, else that of `jumpcal serve`, else a temporary one, yet to be started."""
+def _choose_server(stack: ExitStack) -> Callable[[], str]:
+    """The user's server, else that of `jumpcal serve`, else a temporary one.
+
+    The result starts it if need be, and returns its address.
+    """
     if not os.environ.get("PREFECT_API_URL") and (address := served_address()):
         os.environ["PREFECT_API_URL"] = address
     folder = None
@@ -77,18 +84,20 @@ def _choose_server(stack: ExitStack) -> Callable[[], None]:
 
     if url := get_current_settings().api.url:
         check_reachable(url)
-        return lambda: None
-
-    def start() -> None:
-        server.start()
-        if folder:
-            mark_ready(folder)
+        return lambda: url
 
     from prefect.server.api.server import SubprocessASGIServer
 
     server = SubprocessASGIServer()
     stack.callback(server.stop)
     stack.callback(_flush)
+
+    def start() -> str:
+        server.start()
+        if folder:
+            mark_ready(folder)
+        return server.api_url
+
     return start
 
 

@@ -28,6 +28,12 @@ class DatabaseError(JumpcalError):
     """The database cannot be reached, started or used."""
 
 
+class WorkerError(JumpcalError):
+    """The workers of a backfill are gone."""
+
+    exit_code = 1
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is no known `kind`, and name the nearest one that is."""
     choices = sorted(known)

@@ -2,38 +2,30 @@
 
 from contextlib import ExitStack
 from datetime import date
+from functools import partial
 
 from ..config.errors import InputError
 from ..db.connection import connect
 from ..db.write import symbol_lock
 from ..tasks.calibrate import calibrate
-from ..tasks.day import Batch, Day
+from ..tasks.day import Day
 from ..tasks.history import History
 from ..tasks.outcome import Outcome, unchanged_outcome
 from ..tasks.prepare import curve, search, validate
 from ..tasks.request import Request
 from ..tasks.sessions import Pulled, outdated, pull
-from ..tasks.step import step
 from ..tasks.store import store
 from ..tasks.summary import Summary
+from .batches import in_batches
 from .progress import progress
 from .workers import Workers
-
-
-@step
-def prepare(days: Batch) -> Batch:
-    """All that does not depend on another day."""
-    return search(curve(validate(days)))
 
 
 def update_history(request: Request, workers: Workers, summary: Summary) -> None:
     """Store the days asked for, then redo the later days that started from them."""
     engine, symbol, profile = connect(), request.symbol, request.settings.profile
-    waiting = f"Waiting for another run of {symbol}"
-    with (
-        symbol_lock(engine, symbol, profile, lambda: progress().status(waiting)),
-        ExitStack() as stack,
-    ):
+    on_wait = partial(progress().status, f"Waiting for another run of {symbol}")
+    with symbol_lock(engine, symbol, profile, on_wait), ExitStack() as stack:
         progress().status(f"Reading {symbol}")
         history = History(engine, symbol, profile)
         pulled = pull(request, history, stack)
@@ -41,11 +33,10 @@ def update_history(request: Request, workers: Workers, summary: Summary) -> None
         outcomes = _run(symbol, pulled, history, workers)
 
         history = History(engine, symbol, profile)
-        for day, redone in _run(
-            f"{symbol}, later days", outdated(history), history, workers
-        ).items():
-            if redone.is_new and not (day in outcomes and outcomes[day].is_bad):
-                outcomes[day] = redone
+        later = _run(f"{symbol}, later days", outdated(history), history, workers)
+    for day, redone in later.items():
+        if redone.is_new and not (day in outcomes and outcomes[day].is_bad):
+            outcomes[day] = redone
     summary.outcomes += (outcomes[day] for day in sorted(outcomes))
 
 
@@ -61,6 +52,6 @@ def _run(title: str, pulled: Pulled, history: History, workers: Workers) -> dict
 
     if pulled.count:
         progress().begin(title, pulled.count)
-    for prepared in workers.map(prepare, pulled.days, history, keep):
-        done(*store(calibrate(prepared, history), history))
+    for days in in_batches((validate, curve, search), pulled.days, history, workers, keep):
+        done(*store(calibrate(days, history), history))
     return outcomes

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from ..config.errors import DatabaseError, JumpcalError
+from ..config.errors import DatabaseError, JumpcalError, WorkerError
 from ..config.instruments import canonical_symbol
 from ..tasks.announce import alert, publish
 from ..tasks.models import check_models
 from ..tasks.request import Request
 from ..tasks.summary import IncompleteRun, Summary
 from .days import update_history
-from .workers import Workers
+from .workers import hire
 
 
 def run_symbols(
@@ -26,11 +26,11 @@ def run_symbols(
 
     summary = Summary(settings.profile)
     with ExitStack() as stack:
-        pool = Workers(stack, workers, scheduler)
+        pool = hire(stack, workers, scheduler)
         for symbol in names:
             try:
                 update_history(replace(request, symbol=symbol), pool, summary)
-            except DatabaseError as error:
+            except (DatabaseError, WorkerError) as error:
                 summary.errors.append(error)
                 break
             except JumpcalError as error:

@@ -1,82 +1,103 @@
-"""Running the steps that need no other day ahead of the one that does: here, or on workers."""
+"""Where the steps that need no other day run: here, in local processes, or on a Dask cluster."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
+import socket
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
-from typing import Any
+from functools import partial, reduce
+from typing import TYPE_CHECKING, Any
 
 from prefect import Task
+from prefect.context import FlowRunContext
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
-from ..config.errors import JumpcalError
-from ..tasks.day import Batch, Day
-from ..tasks.history import History
+from ..config.errors import JumpcalError, WorkerError
+from ..tasks.day import Batch
+from ..tasks.step import step
 
-_MOST_DAYS = 48
-_MOST_ROWS = 80_000
+if TYPE_CHECKING:
+    from prefect_dask.task_runners import DaskTaskRunner
+
+Steps = Sequence[Task[[Batch], Batch]]
+Promise = Callable[[], Batch]
+"""Waits for a batch."""
 
 
 class Workers:
-    """Local processes or a Dask cluster, started when first needed. One worker is this process."""
+    """This process alone: a batch is worked on when it is asked for."""
 
-    def __init__(self, stack: ExitStack, count: int = 1, scheduler: str | None = None) -> None:
-        if count < 1:
-            raise JumpcalError(f"--workers must be 1 or more, not {count}.")
-        self._stack, self._count, self._scheduler = stack, count, scheduler
-        self._runner: TaskRunner[Any] | None = None
-        if scheduler:
-            self._runner, self._count = _dask(stack, scheduler)
+    count = 1
+    lead = 0
+    """How many batches are out while one is calibrated."""
 
-    def map(
-        self,
-        task: Task[[Batch], Batch],
-        days: Iterator[Day],
-        history: History,
-        on_current: Callable[[Day], None],
-    ) -> Iterator[Batch]:
-        """`task`'s results for the days that may be due, in order. The rest go to `on_current`.
-
-        While a day that is due has not been calibrated, any later day may turn out to be.
-        """
-        waiting: deque[tuple[list[Day], Callable[[], Batch]]] = deque()
-        batch: list[Day] = []
-        sent = 0
-        for day in days:
-            ahead = (earlier for group, _ in waiting for earlier in group)
-            if not any(map(history.is_due, [day, *batch, *ahead])):
-                on_current(day)
-                continue
-            batch.append(day)
-            size = min(2 ** (sent // self._count), _MOST_DAYS)  # small at first, for quick results
-            if len(batch) >= size or sum(len(day.chain.quotes) for day in batch) >= _MOST_ROWS:
-                waiting.append((batch, self._start(task, batch)))
-                batch, sent = [], sent + 1
-                if len(waiting) > self._lead:
-                    yield waiting.popleft()[1]()
-        for share in _split(batch, self._count):
-            waiting.append((share, self._start(task, share)))
-        while waiting:
-            yield waiting.popleft()[1]()
-
-    @property
-    def _lead(self) -> int:
-        """How many batches are out while one is calibrated."""
-        return self._count + 1 if self._runner else 0
-
-    def _start(self, task: Task[[Batch], Batch], days: list[Day]) -> Callable[[], Batch]:
-        if self._count > 1 and not self._runner:
-            self._runner = self._stack.enter_context(ProcessPoolTaskRunner(self._count))
-        if not self._runner:
-            return lambda: task(Batch(days))
-        return self._runner.submit(task, {"days": Batch(days)}).result
+    def start(self, steps: Steps, days: Batch) -> Promise:
+        """Send `days` through the steps in turn."""
+        return partial(_in_turn, steps, days)
 
 
-def _split(days: list[Day], parts: int) -> list[list[Day]]:
-    size = -(-len(days) // parts) or 1
-    return [days[first : first + size] for first in range(0, len(days), size)]
+class _Processes(Workers):
+    def __init__(self, stack: ExitStack, count: int) -> None:
+        self.count, self.lead = count, count + 1
+        self._runner = stack.enter_context(ProcessPoolTaskRunner(count))
+
+    def start(self, steps: Steps, days: Batch) -> Promise:
+        return partial(_awaited, _as_task(self._runner, steps, days), BrokenExecutor)
 
 
-def _dask(stack: ExitStack, address: str) -> tuple[TaskRunner[Any], int]:
+class _Cluster(Workers):
+    """Workers that cannot reach Prefect's server do the same work without telling it."""
+
+    def __init__(self, runner: "DaskTaskRunner") -> None:
+        threads: Any = runner.client.nthreads()
+        self.count = sum(threads.values())
+        self.lead = self.count + 1
+        self._runner, self._is_tracked = runner, _all_reach_prefect(runner)
+
+    def start(self, steps: Steps, days: Batch) -> Promise:
+        from distributed import KilledWorker
+
+        if self._is_tracked:
+            promise = _as_task(self._runner, steps, days)
+        else:
+            bare = [task.fn for task in steps]
+            promise = self._runner.client.submit(_in_turn, bare, days, pure=False).result
+        return partial(_awaited, promise, KilledWorker)
+
+
+def hire(stack: ExitStack, count: int = 1, scheduler: str | None = None) -> Workers:
+    """Workers that last until `stack` is closed."""
+    if count < 1:
+        raise JumpcalError(f"--workers must be 1 or more, not {count}.")
+    if scheduler:
+        return _Cluster(_connect(stack, scheduler))
+    return _Processes(stack, count) if count > 1 else Workers()
+
+
+def _in_turn(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
+    return reduce(lambda batch, work: work(batch), steps, days)
+
+
+@step
+def prepare(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
+    """All steps as one task, so that a batch travels once."""
+    return _in_turn(steps, days)
+
+
+def _as_task(runner: TaskRunner[Any], steps: Steps, days: Batch) -> Promise:
+    return runner.submit(prepare, {"steps": [task.fn for task in steps], "days": days}).result
+
+
+def _awaited(promise: Promise, death: type[Exception]) -> Batch:
+    try:
+        return promise()
+    except death:
+        raise WorkerError(
+            "A worker died, perhaps for want of memory. The days before are stored: run the "
+            "command again to finish."
+        ) from None
+
+
+def _connect(stack: ExitStack, address: str) -> "DaskTaskRunner":
     try:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
@@ -84,10 +105,20 @@ def _dask(stack: ExitStack, address: str) -> tuple[TaskRunner[Any], int]:
             "--scheduler needs Dask. Install jumpcal with its extra, as `jumpcal[dask]`."
         ) from None
     try:
-        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 15})
-        stack.enter_context(runner).client.wait_for_workers(1, timeout=120)
+        runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": 15}))
+        runner.client.wait_for_workers(1, timeout=120)
     except (OSError, ValueError) as error:
         raise JumpcalError(
             f"No Dask scheduler with a worker answers at {address}: {error}. Check --scheduler."
         ) from None
-    return runner, sum(runner.client.nthreads().values())  # pyright: ignore
+    return runner
+
+
+def _all_reach_prefect(runner: "DaskTaskRunner") -> bool:
+    """Whether the run's server, which may listen on loopback only, is in every worker's reach."""
+    context = FlowRunContext.get()
+    host = context.client.api_url.host if context else "localhost"
+    if host not in ("localhost", "127.0.0.1", "::1"):
+        return True
+    names: Any = runner.client.run(socket.gethostname)
+    return set(names.values()) == {socket.gethostname()}

@@ -21,6 +21,7 @@ from ..feeds.yields import Yield, Yields
 
 _VERSION = 1
 _KEY = b"jumpcal"
+_DATES = ("trade_date", "latest_trade")
 _NOT_CONTENT = ("source", "notes")  # a file that is moved or renamed is the same input
 
 
@@ -41,7 +42,8 @@ def unpack(content: bytes) -> tuple[Chain, Yields | None]:
     header = json.loads(table.schema.metadata[_KEY])
     quotes = table.to_pandas(use_threads=False)
     facts, rates = header["chain"], header["yields"]
-    facts |= {"trade_date": date.fromisoformat(facts["trade_date"]), "notes": tuple(facts["notes"])}
+    facts["notes"] = tuple(facts["notes"])
+    facts |= {name: date.fromisoformat(facts[name]) for name in _DATES if facts[name]}
     chain = Chain(quotes=quotes.astype({name: QUOTE_COLUMNS[name] for name in quotes}), **facts)
     if rates is None:
         return chain, None

@@ -1,11 +1,16 @@
 """Every test starts with no settings of the machine's, and with seeded property tests."""
 
+import atexit
 import os
+import shutil
+import tempfile
 
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["support.markets", "support.postgres"]
+from jumpcal.config.environment import prepare_environment
+
+pytest_plugins = ["support.markets", "support.postgres", "support.prefect"]
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
@@ -13,6 +18,13 @@ settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith(("JUMPCAL_", "PREFECT_"))]:
     if name != "JUMPCAL_TEST_DATA":
         del os.environ[name]
+
+# Prefect reads these when it is first imported.
+os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="jumpcal-tests-")
+os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
+prepare_environment()
 
 
 @pytest.fixture(autouse=True)

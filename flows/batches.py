@@ -1,0 +1,44 @@
+"""Grouping the days that may be due into batches, and keeping the workers ahead of the store."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from ..tasks.day import Batch, Day
+from ..tasks.history import History
+from .workers import Promise, Steps, Workers
+
+_MOST_DAYS = 48
+_MOST_ROWS = 60_000
+
+
+def in_batches(
+    steps: Steps,
+    days: Iterator[Day],
+    history: History,
+    workers: Workers,
+    on_current: Callable[[Day], None],
+) -> Iterator[Batch]:
+    """The days that may be due, after `steps`, in order. The rest go to `on_current`.
+
+    While a day that is due has not been calibrated, any later day may turn out to be.
+    """
+    waiting: deque[tuple[list[Day], Promise]] = deque()
+    batch: list[Day] = []
+    sent = 0
+    for day in days:
+        ahead = (earlier for group, _ in waiting for earlier in group)
+        if not any(map(history.is_due, [day, *batch, *ahead])):
+            on_current(day)
+            continue
+        batch.append(day)
+        size = min(2 ** (sent // workers.count), _MOST_DAYS)  # small at first, for quick results
+        if len(batch) >= size or sum(len(day.chain.quotes) for day in batch) >= _MOST_ROWS:
+            waiting.append((batch, workers.start(steps, Batch(batch))))
+            batch, sent = [], sent + 1
+            if len(waiting) > workers.lead:
+                yield waiting.popleft()[1]()
+    size = -(-len(batch) // workers.count) or 1
+    for share in (batch[first : first + size] for first in range(0, len(batch), size)):
+        waiting.append((share, workers.start(steps, Batch(share))))
+    while waiting:
+        yield waiting.popleft()[1]()

@@ -1,0 +1,72 @@
+"""Real processes that are killed, or that meet."""
+
+import os
+import signal
+
+import psutil
+import pytest
+
+from jumpcal.db.connection import connect, disconnect, embedded_server
+from jumpcal.flows.backfill import backfill
+from support.chains import numbers, stored_count, write_days
+from support.postgres import query
+from support.processes import have_ended, running, wait_for
+
+DAYS = 40
+BROKEN_DAYS = """
+    SELECT trade_date FROM day_status d
+    WHERE 3 * rows_fitted <> (SELECT count(*) FROM quote_fits q WHERE q.trade_date = d.trade_date)
+        OR NOT EXISTS (SELECT FROM curve_history c WHERE c.trade_date = d.trade_date)
+"""
+
+
+@pytest.fixture
+def source(tmp_path):
+    return str(write_days(tmp_path / "chains", DAYS)[0].parent)
+
+
+def assert_as_if_undisturbed(engine, source):
+    backfill(["SIM"], source, profile="undisturbed")
+    assert numbers(engine) == numbers(engine, "undisturbed")
+    assert query(engine, "SELECT count(*) FROM day_attempts") == [(2 * DAYS,)]
+
+
+def test_a_killed_backfill_leaves_whole_days_and_no_process_and_can_be_finished(pipeline, source):
+    with running("jumpcal", "backfill", "SIM", "--source", source, "--workers", 2) as child:
+        child.until(lambda: stored_count(pipeline) >= 3)
+        helpers = child.descendants()
+        child.kill()
+    wait_for(lambda: have_ended(helpers))
+    assert 3 <= stored_count(pipeline) < DAYS
+    assert query(pipeline, BROKEN_DAYS) == []
+    backfill(["SIM"], source)
+    assert_as_if_undisturbed(pipeline, source)
+
+
+def test_killing_postgres_under_a_backfill_loses_nothing(pipeline, source, monkeypatch):
+    monkeypatch.delenv("JUMPCAL_DATABASE_URL")
+    server = embedded_server()
+    try:
+        engine = connect()
+        with running("jumpcal", "backfill", "SIM", "--source", source) as child:
+            seen = child.until(lambda: stored_count(engine))
+            pid = int((server.folder / "data" / "postmaster.pid").read_text().split()[0])
+            for process in [psutil.Process(pid), *psutil.Process(pid).children()]:
+                os.kill(process.pid, signal.SIGKILL)
+            child.wait()
+        assert "Traceback" not in child.output
+        assert stored_count(engine) >= seen
+        assert query(engine, BROKEN_DAYS) == []
+        backfill(["SIM"], source)
+        assert_as_if_undisturbed(engine, source)
+    finally:
+        disconnect()
+        server.stop()
+
+
+def test_two_runs_of_one_symbol_give_one_result(pipeline, source):
+    command = "jumpcal", "backfill", "SIM", "--source", source
+    with running(*command) as first, running(*command) as second:
+        outputs = first.finish(), second.finish()
+    assert sorted("Nothing changed" in output for output in outputs) == [False, True]
+    assert_as_if_undisturbed(pipeline, source)

@@ -1,0 +1,56 @@
+"""Many workers give the numbers of one process."""
+
+import socket
+from contextlib import ExitStack
+
+import pytest
+
+from jumpcal.config.errors import JumpcalError
+from jumpcal.flows.backfill import backfill
+from support.chains import numbers, stored_count, write_days
+from support.processes import free_port, running
+
+
+@pytest.fixture
+def source(pipeline, tmp_path):
+    folder = str(write_days(tmp_path / "chains", 24)[0].parent)
+    backfill(["SIM"], folder, profile="alone")
+    return folder
+
+
+def test_a_cluster_that_loses_a_worker_and_one_out_of_prefects_reach(
+    pipeline, source, tmp_path, monkeypatch
+):
+    address, stack = f"tcp://127.0.0.1:{(port := free_port())}", ExitStack()
+    quiet = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    # The workers are told of no database and no Prefect server, and have homes of their own.
+    apart = {"JUMPCAL_DATABASE_URL": None, "PREFECT_API_URL": None, "PREFECT_HOME": None}
+    apart["JUMPCAL_HOME"] = str(tmp_path / "elsewhere")
+    with stack:
+        scheduler = stack.enter_context(running("dask", "scheduler", "--port", port, *quiet))
+        arguments = "dask", "worker", address, "--nthreads", 1, "--no-nanny", *quiet
+        workers = [stack.enter_context(running(*arguments, env=apart)) for _ in range(2)]
+        scheduler.until(lambda: scheduler.output.count("Register worker") == 2)
+
+        command = "jumpcal", "backfill", "SIM", "--source", source, "--scheduler", address
+        with running(*command) as child:
+            child.until(lambda: stored_count(pipeline) > 24)
+            workers[0].kill()
+            assert child.poll() is None
+            child.finish()
+        assert numbers(pipeline) == numbers(pipeline, "alone")
+
+        monkeypatch.setattr(socket, "gethostname", lambda: "another-machine")
+        backfill(["SIM"], source, profile="afar", scheduler=address)
+        assert numbers(pipeline, "afar") == numbers(pipeline, "alone")
+    assert not (tmp_path / "elsewhere" / "postgres").exists()
+
+
+def test_local_processes(pipeline, source):
+    backfill(["SIM"], source, workers=2)
+    assert numbers(pipeline) == numbers(pipeline, "alone")
+
+
+def test_an_address_that_is_no_scheduler_is_named(pipeline):
+    with pytest.raises(JumpcalError, match="Check --scheduler"):
+        backfill(["SIM"], "chains", scheduler="nonsense://127.0.0.1:1")

@@ -1,0 +1,58 @@
+"""Folders of simulated chains for the flows, and ways to look at what they stored."""
+
+from functools import cache
+
+import pandas as pd
+
+from jumpcal.analysis.simulation import simulate
+from support.postgres import query
+
+
+@cache
+def _simulated(days, symbol):
+    return list(simulate(days, symbol=symbol, strikes=9))
+
+
+def write_days(folder, days=5, symbol="SIM"):
+    """A file a day from 2024-01-02 on. Returns their paths."""
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for day in _simulated(days, symbol):
+        paths.append(folder / f"{symbol}-{day.trade_date}.csv")
+        day.quotes.to_csv(paths[-1], index=False)
+    return paths
+
+
+def rewrite(path, change):
+    change(pd.read_csv(path)).to_csv(path, index=False)
+
+
+def repriced(quotes):
+    """A correction that raises every vol a little, and keeps put-call parity."""
+    extra = 0.03 * quotes.groupby(["expiry", "strike"]).bid.transform("min")
+    return quotes.assign(bid=quotes.bid + extra, ask=quotes.ask + extra)
+
+
+def emptied(quotes):
+    return quotes.assign(bid=0, ask=0)
+
+
+def numbers(engine, profile="default"):
+    """Every stored parameter and error, to the last bit."""
+    return query(
+        engine,
+        "SELECT trade_date, model, parameter, value, std_error, iv_rmse, warm_start_date "
+        "FROM parameter_history JOIN fit_history USING (symbol, trade_date, profile, model) "
+        f"WHERE profile = '{profile}' ORDER BY 1, 2, 3",
+    )
+
+
+def statuses(engine, symbol=None):
+    """By the day of the month."""
+    where = f"WHERE symbol = '{symbol}'" if symbol else ""
+    rows = query(engine, f"SELECT trade_date, status FROM day_status {where} ORDER BY 1")
+    return {day.day: status for day, status in rows}
+
+
+def stored_count(engine):
+    return query(engine, "SELECT count(*) FROM day_status WHERE status = 'stored'")[0][0]
