@@ -33,6 +33,14 @@ class Postgres:
         self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return name
 
+    def drop_database(self, name):
+        """Not WITH (FORCE), which fails if it meets an autovacuum worker that we may not end."""
+        self.execute(
+            "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity "
+            f"WHERE datname = '{name}' AND backend_type = 'client backend'",
+            f"DROP DATABASE {name}",
+        )
+
     def create_role(self):
         """A role with no rights. Returns the parameters that log in as it."""
         name = f"role_{next(_numbers)}"
@@ -65,7 +73,7 @@ def database(postgres, monkeypatch):
     monkeypatch.setenv("JUMPCAL_DATABASE_URL", postgres.url(dbname=name))
     yield connect()
     disconnect()
-    postgres.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    postgres.drop_database(name)
 
 
 @pytest.fixture
@@ -74,7 +82,7 @@ def blank_database(postgres):
     name = postgres.create_database("template0")
     yield name
     disconnect()
-    postgres.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    postgres.drop_database(name)
 
 
 def query(engine, statement):
