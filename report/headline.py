@@ -88,4 +88,5 @@ def _change(name: str, spec: str, previous: dict[Any, Any] | None, last: dict[An
         return ""
     if name == "spot":
         return f"{last[name] / previous[name] - 1:+z.2%}"
-    return f"{100 * (last[name] - previous[name]):+z{spec}} points"
+    points = f"{100 * (last[name] - previous[name]):+{spec}}"
+    return f"{points} points" if float(points) else "unchanged"

@@ -49,8 +49,8 @@ def _by_interest(errors: pd.Series, events: Collection[date]) -> Iterator[date]:
         yield from (day for at in places for day in days[max(at - reach, 0) : at + reach])
         yield from (days[at] for at in np.argsort(-errors.to_numpy())[:reach])
         yield from days[-2 * reach :]
-    for power in reversed(range(len(days).bit_length())):
-        yield from days[:: 2**power]
+    # By reversed binary digits, so that the days are spread evenly wherever the list is cut.
+    yield from (days[at] for at in sorted(range(len(days)), key=lambda at: f"{at:020b}"[::-1]))
 
 
 def _detail(views: Views, stored: Stored, day: date) -> dict[str, Any]:

@@ -156,9 +156,13 @@ const DAY_CHARTS = {
     return {
       title: `Where ${HISTORY.models[model].title} misses: model less market vol`,
       traces: [heatmap],
-      layout: layout(cellAxis("strike", strikes, 7), cellAxis("days to expiry", days, 16), {
-        hovermode: "closest",
-      }),
+      layout: layout(
+        cellAxis("strike", strikes, strikes.length > 7 ? 5 : 7),
+        cellAxis("days to expiry", days, 16),
+        {
+          hovermode: "closest",
+        },
+      ),
     };
   },
 

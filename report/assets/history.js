@@ -75,11 +75,11 @@ function timeChart({ range }, traces, yaxis, { hasLabels = true, ...details } = 
 }
 
 function eventLabel([day, title], place) {
-  const isLate = Date.parse(day) > FIRST_MS + SPAN_MS / 2;
+  const isEarly = Date.parse(day) < FIRST_MS + SPAN_MS / 4;
   return {
     text: title,
     x: day,
-    xanchor: isLate ? "right" : "left",
+    xanchor: isEarly ? "left" : "right",
     yref: "paper",
     y: 1,
     yanchor: "top",
@@ -106,7 +106,7 @@ function errorChart(state, name) {
 }
 
 // The axis follows the values and a typical band, since an unidentified day has a huge one.
-function parameterAxis({ value, error, unit, is_scale: isScale }) {
+function parameterAxis({ value, error, bounds, unit, is_scale: isScale }) {
   const known = value.filter(isKnown);
   const [least, most] = [Math.min(...known), Math.max(...known)];
   if (isScale && least > 0 && most / least > 100) {
@@ -115,10 +115,11 @@ function parameterAxis({ value, error, unit, is_scale: isScale }) {
   }
   const span = most - least || Math.abs(most) / 10 || 1;
   const typical = 2 * (median(error.filter(isKnown)) ?? 0);
-  const room = 0.08 * span + Math.min(1.2 * typical, Math.max(span, 2 * Math.abs(median(known))));
-  return axis(unit, {
-    range: [Math.max(least - room, isScale ? -0.03 * most : -Infinity), most + room],
-  });
+  const room = Math.min(typical, Math.max(span, 2 * Math.abs(median(known))));
+  const low = Math.min(least, Math.max(least - room, bounds[0]));
+  const high = Math.max(most, Math.min(most + room, bounds[1]));
+  const margin = 0.06 * (high - low || span);
+  return axis(unit, { range: [low - margin, high + margin] });
 }
 
 // Two standard errors either way, within the bounds. On a log axis they are those of the logarithm.

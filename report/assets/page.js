@@ -3,11 +3,13 @@
 const byId = (id) => document.getElementById(id);
 const DETAILED_DAYS = Object.keys(DETAILS);
 const CHARTS = { ...HISTORY_CHARTS, ...DAY_CHARTS };
+const DOUBLE_CLICK_MS = 400;
 const PLOT_CONFIG = {
   displayModeBar: false,
   responsive: true,
   showTips: false,
   doubleClick: false,
+  doubleClickDelay: DOUBLE_CLICK_MS,
 };
 
 const state = {
@@ -48,10 +50,17 @@ function linkInTime(element) {
   element.on("plotly_relayout", (change) => {
     if ("xaxis.range[0]" in change) zoom([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
   });
-  element.on("plotly_doubleclick", () => zoom(undefined));
-  element.on("plotly_click", ({ points }) => {
+
+  // A click waits until it is known not to be half of a double click.
+  let waiting;
+  element.on("plotly_doubleclick", () => {
+    clearTimeout(waiting);
+    zoom(undefined);
+  });
+  element.on("plotly_click", ({ points, event }) => {
     const miss = (day) => Math.abs(Date.parse(day) - Date.parse(points[0].x));
-    if (state.day) chooseDay([...DETAILED_DAYS].sort((a, b) => miss(a) - miss(b))[0]);
+    const [nearest] = [...DETAILED_DAYS].sort((a, b) => miss(a) - miss(b));
+    if (nearest && event.detail < 2) waiting = setTimeout(chooseDay, DOUBLE_CLICK_MS, nearest);
   });
 }
 

@@ -100,10 +100,10 @@ def test_a_drag_zooms_every_history_and_a_click_chooses_a_day(database, open_rep
     page.mouse.down()
     page.mouse.move(x + box["width"] / 3, y, steps=3)
     page.mouse.up()
-    page.wait_for_function(
-        f"([element, whole]) => ({span})(element) < whole",
-        arg=[chart(page, "rows").element_handle(), whole],
-    )
+    rows = chart(page, "rows").element_handle()
+    page.wait_for_function(f"rows => ({span})(rows) < {whole}", arg=rows)
+    chart(page, "spot").evaluate("element => element.emit('plotly_doubleclick')")
+    assert rows.evaluate(span) == whole
 
 
 def test_it_fits_a_phone_and_text_from_files_stays_text(database, open_report):

@@ -74,7 +74,7 @@ def test_the_last_day_and_the_event_keep_their_smiles_when_room_is_short(databas
     monkeypatch.setattr(smiles, "MOST_DAYS", 14)
     html = written(event=EVENT)
     assert "14 of 40 days that carry smiles" in text_of(html)
-    assert re.search(r"Variance now v0( \S+){4} < 0.001", text_of(html))
+    assert re.search(r"Variance now v0( \S+){3} < 0.001", text_of(html))
 
     limit = len(html.encode()) - 30_000
     monkeypatch.setattr(page, "MOST_BYTES", limit)
