@@ -24,6 +24,7 @@ QUOTE_COLUMNS = {
     "spot": "float64",
     "forward": "float64",
     "rate": "float64",  # the continuous zero rate to expiry, where the file has one
+    "dividend_yield": "float64",  # continuous, likewise
 }
 
 

@@ -18,6 +18,10 @@ class Series:
     unit: Unit | None = None
 
 
+_MARKET = (
+    r"(?:usd?|eur?|gbp|chf|jpy|cad|euribor|libor|sofr|estr|sonia|ois|swap|term|zero|yield|rate"
+    r"|ust|treasury|t-?bill)"
+)
 # Tried in order on the whole title. Of two columns with one tenor, the earlier pattern's is used.
 _PATTERNS: tuple[tuple[str, str, Convention | None, Unit | None], ...] = (
     (r"(?P<count>[\d.,]+) (?P<unit>Mo|Month|Yr)", "treasury", "par", "percent"),
@@ -28,10 +32,13 @@ _PATTERNS: tuple[tuple[str, str, Convention | None, Unit | None], ...] = (
     (r"DTB(?P<count>\d+)(?P<unit>WK|YR)?", "fred", "discount", "percent"),
     (rf"TB\.CDN\.{TENOR}\.MID(?:\.v)?", "boc", "simple", "percent"),
     (rf"BD\.CDN\.{TENOR}\.DQ\.YLD(?:\.v)?", "boc", "par", "percent"),
+    (r"SVENY(?P<count>\d\d)(?P<unit>)", "file", "zero", "percent"),
     (rf"(?:zero|zc|spot)[\s_]*(?:rate)?[\s_]*{TENOR}", "file", "zero", None),
     (rf"(?:rate|yield|r|y)?[\s_]*{TENOR}(?:[\s_]*(?:rate|yield))?[\s_(]*%?\)?", "file", None, None),
+    (rf"(?:{_MARKET}[\s_-]*)+{TENOR}(?: Index)?", "file", None, None),
+    (rf"{TENOR}(?:[\s_-]*{_MARKET})+", "file", None, None),
 )
-_BARE_UNITS = {"DGS": "Y", "DTB": "M"}
+_BARE_UNITS = {"DGS": "Y", "DTB": "M", "SVE": "Y"}
 
 # The Bank of Canada's numbered series: bills in the market, weekly and daily, then at auction.
 _VALET_NUMBERS = {

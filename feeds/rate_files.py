@@ -1,4 +1,4 @@
-"""Rate files: wide, with a column for each tenor, or long, with a row for each."""
+"""Rate files: wide, with a column for each tenor, long, with a row for each, or of one rate."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
@@ -17,6 +17,7 @@ from .cells.text import convert, distinct, simplify
 from .cells.units import as_decimal, names_percent, rate_unit
 from .quotes.columns import is_header as is_quote_header
 from .quotes.names import NAMES
+from .quotes.wording import names_of
 from .rate_columns import Series, series_of
 from .tables.files import File
 from .tables.reader import read_tables
@@ -24,9 +25,18 @@ from .tables.table import Table, trimmed
 from .yields import Convention, Yield
 
 _DATES = "date observationdate d tradedate quotedate newdate recorddate asofdate timeperiod datum"
-_TERMS = "years days months tenor maturity maturitydate term t"
-_PER_YEAR = {"years": 1, "months": 12, "days": 365}
-_RATES = "zerorate zero rate ratepct ratepercent paryield yield yieldpct r value"
+_PER_YEAR = {
+    name: count
+    for unit, count in (("years", 1), ("days", 365), ("months", 12))
+    for name in NAMES[unit]
+}
+_TERMS = " ".join([*_PER_YEAR, "tenor maturity maturitydate term t ttm expiry expiration"])
+_RATES = "zerorate zero spotrate rate ratepct ratepercent paryield yield yieldpct"
+_RATES += " riskfreerate riskfree interestrate rf r"
+_OVERNIGHT = "sofr effr dff fedfunds estr eonia sonia corra saron"  # published in per cent
+_DISCOUNTS = " ".join(NAMES["discount"])
+_FIGURES = f"{_RATES} {_DISCOUNTS} value"
+_FLAT_YEARS = 0.25
 _PLAUSIBLE = (-0.2, 1.0)
 _LONGEST_YEARS = 50
 
@@ -47,7 +57,8 @@ def read_rate_file(file: File, settings: Reading, start: date, end: date) -> Ite
         if not _is_header(table.header):
             raise InputError(
                 "it has no columns of rates. Title them by tenor (Date, 1 Mo, 3 Mo, 1 Yr), "
-                f"or as date, years, rate. The columns are: {', '.join(table.header[:20])}."
+                "as date, years, rate, or as date, rate. "
+                f"The columns are: {', '.join(table.header[:20])}."
             )
         columns = _whole_columns(table)
         is_wide = any(map(series_of, table.header))
@@ -55,11 +66,11 @@ def read_rate_file(file: File, settings: Reading, start: date, end: date) -> Ite
         is_wanted = np.isnat(days) | ((days >= np.datetime64(start)) & (days <= np.datetime64(end)))
         if _find(table.header, _DATES) is not None:
             is_wanted &= ~np.isnat(days)
-        series_found = (
-            list(_wide(table, columns, settings))
-            if is_wide
-            else [_long(table, columns, days, settings)]
-        )
+        if is_wide:
+            series_found = list(_wide(table, columns, settings))
+        else:
+            read = _flat if _find(table.header, _TERMS) is None else _long
+            series_found = [read(table, columns, days, settings)]
         if not any((np.isfinite(rates) & (years > 0)).any() for *_, years, rates in series_found):
             raise InputError("it has no rates, or none with a readable tenor.")
         for rank, series, years, rates in series_found:
@@ -83,15 +94,18 @@ def is_rate_file(file: File, settings: Reading) -> bool:
 
 
 def _is_header(titles: Sequence[str]) -> bool:
-    is_long = _find(titles, _TERMS) is not None and _find(titles, _RATES) is not None
+    is_long = _find(titles, _TERMS) is not None and _find(titles, _FIGURES) is not None
     tenors = len({found[1].years for found in map(series_of, titles) if found})
     is_dated = _find(titles, _DATES) is not None
-    return is_long or (tenors > 0 and is_dated) or tenors > max(len(titles) / 2, 1)
+    is_flat = _find(titles, f"{_RATES} {_OVERNIGHT}") is not None
+    return is_long or (is_dated and (tenors > 0 or is_flat)) or tenors > max(len(titles) / 2, 1)
 
 
 def _find(titles: Sequence[str], names: str) -> int | None:
-    simple = [simplify(title) for title in titles]
-    return next((simple.index(name) for name in names.split() if name in simple), None)
+    for simple in ([simplify(title) for title in titles], names_of(titles)):
+        if found := [name for name in names.split() if name in simple]:
+            return simple.index(found[0])
+    return None
 
 
 def _whole_columns(table: Table) -> list[pa.Array]:
@@ -150,7 +164,7 @@ def _wide(table: Table, columns: list[pa.Array], settings: Reading) -> Iterator[
 
 
 def _long(table: Table, columns: list[pa.Array], days: np.ndarray, settings: Reading) -> _Column:
-    term, rate = (_find(table.header, names) or 0 for names in (_TERMS, _RATES))
+    term, rate = (_find(table.header, names) or 0 for names in (_TERMS, _FIGURES))
     cells = {"term": columns[term], "rate": columns[rate]}
     numbers = read_numbers(cells, settings.decimal, table.delimiter)
     years = convert(columns[term], tenor_years, float)
@@ -159,13 +173,30 @@ def _long(table: Table, columns: list[pa.Array], days: np.ndarray, settings: Rea
         years = (maturities - days) / np.timedelta64(365, "D")
     elif np.isnan(years).all():
         years = numbers["term"].values / _per_year(table.header[term], numbers["term"].values)
+    if _find([table.header[rate]], _DISCOUNTS) is not None:
+        factors = numbers["rate"].values
+        rates = -np.log(np.where(factors > 0, factors, np.nan)) / np.where(years > 0, years, np.nan)
+        return 0, Series(0, "file", "zero"), years, rates
     unit = _unit([numbers["rate"]], table.header[rate], "decimal", settings)
     convention = "par" if "yield" in simplify(table.header[rate]) else "zero"
     return 0, Series(0, "file", convention), years, as_decimal(numbers["rate"].values, unit)
 
 
+def _flat(table: Table, columns: list[pa.Array], days: np.ndarray, settings: Reading) -> _Column:
+    dated = days[~np.isnat(days)]
+    if np.unique(dated).size < 0.9 * dated.size:
+        raise InputError("it has several rates a day and no tenors. Title their column years.")
+    index = _find(table.header, f"{_RATES} {_OVERNIGHT}") or 0
+    title = table.header[index]
+    rates = read_numbers({"rate": columns[index]}, settings.decimal, table.delimiter)["rate"]
+    usual = "decimal" if _find([title], _OVERNIGHT) is None else "percent"
+    unit = _unit([rates], title, usual, settings)
+    years = np.full(days.size, _FLAT_YEARS)
+    return 0, Series(0, "file", "zero"), years, as_decimal(rates.values, unit)
+
+
 def _per_year(title: str, counts: np.ndarray) -> int:
-    if known := _PER_YEAR.get(simplify(title)):
+    if known := _PER_YEAR.get(simplify(title)) or _PER_YEAR.get(names_of([title])[0]):
         return known
     if 12 in counts and not (counts % 1 > 0).any():
         raise InputError(f"column {title!r} may count months. Title it years, months or days.")

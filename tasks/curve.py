@@ -22,6 +22,7 @@ _RATE_EXPIRIES = 5
 _RATE_ROUNDS = 20
 _SETTLED_RATE = 1e-4
 _STALE_SPOT = 0.01
+_RATE_GAP, _TELLING_YEARS = 0.02, 0.2
 
 # Notes hold no figure of the day, so that a backfill's summary can count them.
 _CURVE_NOTES = {
@@ -33,7 +34,8 @@ _METHOD_NOTES = {
     "column": "from the file's forward column",
     "interpolated": "interpolated between other expiries",
     "extrapolated": "extrapolated from other expiries",
-    "spot": "from the spot, the rate and a dividend yield of {dividends:.2%}",
+    "spot": "from the spot, the rate and {dividends}",
+    "smile": "those at which the puts' vols meet the calls'",
     "intrinsic": "from the prices of options deep in the money",
     "none": "unknown, for want of a call and a put at one strike",
 }
@@ -68,8 +70,9 @@ def add_forwards(
     )
     notes = (
         *_price_notes(market, curve, profile),
+        *_rate_notes(market, expiries[-1], yields, curve),
         *_spot_notes(market.spot, implied_spot),
-        *_forward_notes(methods, profile),
+        *_forward_notes(methods, market, profile),
     )
     sizes = [expiry.quotes["line"].size for expiry in expiries]
     market = market.noting(*notes).with_columns(
@@ -146,6 +149,22 @@ def _price_notes(market: Market, curve: RateCurve, profile: Profile) -> Iterator
         yield f"The chain has {side} only{hint}."
 
 
+def _rate_notes(
+    market: Market, longest: Expiry, yields: Yields | None, curve: RateCurve
+) -> Iterator[str]:
+    if yields and len(yields.quotes) == 1:
+        yield "One rate is given, so the curve is flat."
+    is_given = curve.record.source not in _CURVE_NOTES and not market.chain.is_undiscounted
+    is_telling = market.basis == "quotes" and longest.years > _TELLING_YEARS
+    if is_given and is_telling and not longest.is_american:
+        implied, error = implied_rate(longest.pairs)
+        if abs(implied - curve.zero.rate([longest.years])[0]) > _RATE_GAP + 3 * error:
+            yield (
+                "The rates given are over 2 points from those that put-call parity implies. Check "
+                "their currency and their unit; --set rate_unit=percent or decimal states that."
+            )
+
+
 def _spot_notes(stated: float, implied: float) -> Iterator[str]:
     if np.isnan(stated) and implied > 0:
         yield "The file has no spot; it is implied from the forwards."
@@ -153,8 +172,11 @@ def _spot_notes(stated: float, implied: float) -> Iterator[str]:
         yield f"The file's spot may be stale: it is over {_STALE_SPOT:.0%} from the implied one."
 
 
-def _forward_notes(methods: list[str], profile: Profile) -> Iterator[str]:
+def _forward_notes(methods: list[str], market: Market, profile: Profile) -> Iterator[str]:
+    dividends = f"a dividend yield of {profile.dividend_yield:.2%}"
+    if not profile.dividend_yield and np.isfinite(market.quotes["dividend_yield"]).any():
+        dividends = "the file's dividend yield"
     for method, count in Counter(methods).items():
         if words := _METHOD_NOTES.get(method):
-            words = words.format(dividends=profile.dividend_yield)
+            words = words.format(dividends=dividends)
             yield f"{'The' if count == len(methods) else 'Some'} forwards are {words}."

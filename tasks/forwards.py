@@ -8,10 +8,12 @@ import numpy as np
 from ..config.profile import Profile
 from ..engine import parity
 from ..engine.american_parity import next_forward
+from ..engine.smile_forward import smile_forward
 from .expiries import Expiry
 
 _ROUNDS = 8
 _SETTLED = 2e-5
+_TELLING_YEARS, _CLEAR_YIELD = 0.1, 0.0075
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,9 @@ def choose(
     A volatility index cannot be held, so neither carry nor other expiries tell its futures.
     """
     years = np.array([expiry.years for expiry in expiries])
-    carried = spot * np.exp((rates - profile.dividend_yield) * years)
+    payouts = np.nan_to_num([expiry.stated("dividend_yield") for expiry in expiries])
+    carry = rates - (profile.dividend_yield or payouts)
+    carried = spot * np.exp(carry * years)
     column = np.array([expiry.stated("forward") for expiry in expiries])
     forwards, methods = np.full(years.size, np.nan), np.full(years.size, "none", object)
 
@@ -89,15 +93,31 @@ def choose(
     if not is_volatility:
         offer("interpolated", _between(years, forwards))
     offer("parity", implied.forwards)
-    if not is_volatility:
-        offer("extrapolated", _beyond(years, forwards, rates - profile.dividend_yield))
-        offer("spot", carried)
     if np.isnan(forwards).any():
-        offer("intrinsic", np.array(list(map(_from_one_side, expiries, discounts))))
+        offer("smile", np.array(list(map(_from_smile, expiries, discounts))))
     if not is_volatility:
         offer("interpolated", _between(years, forwards))
-        offer("extrapolated", _beyond(years, forwards, rates - profile.dividend_yield))
+        offer("extrapolated", _beyond(years, forwards, carry))
+    if np.isnan(forwards).any():
+        intrinsic = np.array(list(map(_from_one_side, expiries, discounts)))
+        lacks_only_yield = rates.any() and (carry == rates).all()
+        if not (is_volatility or (lacks_only_yield and _pays(expiries, carried / intrinsic))):
+            offer("spot", carried)
+        offer("intrinsic", intrinsic)
+    if not is_volatility:
+        offer("interpolated", _between(years, forwards))
+        offer("extrapolated", _beyond(years, forwards, carry))
     return forwards, methods.tolist()
+
+
+def _pays(expiries: list[Expiry], excess: np.ndarray) -> bool:
+    """Whether deep European options show dividends: a forward under the spot with interest."""
+    yields = [
+        math.log(ratio) / expiry.years
+        for expiry, ratio in zip(expiries, excess, strict=True)
+        if ratio > 0 and expiry.years > _TELLING_YEARS and not expiry.is_american
+    ]
+    return bool(yields) and bool(np.median(yields) > _CLEAR_YIELD)
 
 
 def _between(years: np.ndarray, forwards: np.ndarray) -> np.ndarray:
@@ -118,6 +138,13 @@ def _beyond(years: np.ndarray, forwards: np.ndarray, carry: np.ndarray) -> np.nd
         own = math.log(forwards[last] / forwards[first]) / span
         carry = np.where(np.abs(gap) <= 2 * span, own, carry)
     return forwards[nearest] * np.exp(carry * gap)
+
+
+def _from_smile(expiry: Expiry, discount: float) -> float:
+    if not expiry.has_prices:
+        return math.nan
+    strike, value, side = (expiry.quotes[name] for name in ("strike", "value", "is_call"))
+    return smile_forward(strike, value, side == 1, expiry.years, discount)
 
 
 def _from_one_side(expiry: Expiry, discount: float) -> float:

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 import pandas as pd
-from pandas.util import hash_array
 
 from ..feeds.chain import Chain
-from .market import Basis, Columns, numbers, take, unscreened
+from .market import Basis, Columns, by_expiry, numbers, take, unscreened
 
-_CARRIED = ("last", "volume", "spot", "forward", "rate")
+_CARRIED = ("last", "volume", "spot", "forward", "rate", "dividend_yield")
 _FEW_QUOTED = 0.1  # of the rows with a last price: with fewer bids and asks, those prices serve
-_MANY_TRADED = 100
+_OTHER_SPOT = 0.2
 
 
 def from_chain(chain: Chain) -> tuple[Basis, Columns]:
@@ -21,7 +20,7 @@ def from_chain(chain: Chain) -> tuple[Basis, Columns]:
     unit, or 0 if there is none. Of a contract's several rows, the tightest comes first.
     """
     frame = chain.quotes
-    basis, quotes = _numbers(chain)
+    basis, quotes = as_numbers(chain)
     quotes |= {
         "is_american": frame["is_american"].to_numpy(bool) & (basis != "vols"),
         "is_unread": (frame["problem"] != "").to_numpy(bool),
@@ -46,41 +45,17 @@ def copy_numbers(quotes: Columns) -> np.ndarray:
     return position - np.maximum.accumulate(position * is_first)
 
 
-def is_repeated(quotes: Columns, basis: Basis, previous: Chain) -> np.ndarray:
-    """Whether the previous chain has each row's contract and quote.
-
-    A vol grid's expiries move with the day, so they are not compared. Its vols may rest for a day
-    while the underlying moves, so that must be unchanged too.
-    """
-    terms = ("spot", "forward") if basis == "vols" else ("expiry",)
-    return _is_among(quotes, previous, "strike", "value", "spread", *terms)
-
-
-def is_trade_repeated(quotes: Columns, previous: Chain) -> np.ndarray | None:
-    """Whether the previous chain has each traded row's volume and last price; NaN for the rest.
-
-    A feed pulled overnight shows new quotes beside the last session's trades. None where too few
-    contracts traded for that to stand out.
-    """
-    has_traded = (quotes["volume"] > 0) & (quotes["last"] > 0)
-    if has_traded.sum() < _MANY_TRADED:
-        return None
-    is_repeat = _is_among(quotes, previous, "expiry", "strike", "volume", "last")
-    return np.where(has_traded, is_repeat, np.nan)
+def is_of_another_spot(quotes: Columns) -> np.ndarray:
+    """Whether each row's spot is far from the middle one of its expiry."""
+    spot, is_far = quotes["spot"], np.zeros(quotes["spot"].size)
+    for rows in by_expiry(quotes):
+        middle = np.sort(spot[rows])[np.count_nonzero(spot[rows] > 0) // 2]
+        is_far[rows] = np.abs(spot[rows] - middle) > _OTHER_SPOT * middle
+    return is_far
 
 
-def _is_among(quotes: Columns, previous: Chain, *names: str) -> np.ndarray:
-    def rows(table: Columns) -> pd.Index:
-        hashes = np.zeros(table["line"].size, np.uint64)
-        for name in names:
-            bits = np.nan_to_num(table[name].astype(float), nan=-1.0).view(np.uint64)
-            hashes = hash_array(hashes ^ bits)  # pyright: ignore[reportCallIssue]
-        return pd.Index(hashes)
-
-    return rows(quotes).isin(rows(_numbers(previous)[1])).astype(float)
-
-
-def _numbers(chain: Chain) -> tuple[Basis, Columns]:
+def as_numbers(chain: Chain) -> tuple[Basis, Columns]:
+    """The figures of every row, in the file's order."""
     basis, value, spread = _values(chain.quotes)
     carried = {name: numbers(chain.quotes, name) for name in _CARRIED}
     return basis, unscreened(chain).quotes | carried | {"value": value, "spread": spread}

@@ -18,7 +18,9 @@ from .market import Basis, Market
 from .reasons import Reason
 
 _LEAST_QUOTED = 0.1
-_MOST_REPEATED = 0.95
+_MOST_REPEATED, _MOST_COARSE_REPEATED = 0.95, 0.999
+_MANY_COPIES = 0.3
+_MANY_OTHER_SPOTS = 0.1
 _MOST_TRADES_REPEATED = 0.995
 _PARITY_SLOPES = 0.4, 2.0
 _MUCH_ARBITRAGE = 0.1
@@ -26,7 +28,6 @@ _VOLS = 0.001, 10.0
 
 _FIXES = {
     Reason.UNREADABLE: "jumpcal inspect shows what could not be read",
-    Reason.EXPIRED: "check the day, and give it with --date",
     Reason.CROSSED: "if bid and ask are swapped, name them with --set columns.bid=NAME",
     Reason.MATURITY: "widen min_days and max_days, as in --set min_days=0",
     Reason.NO_FORWARD: "give --set spot=LEVEL --set forwards=spot, or calls and puts at one strike",
@@ -125,17 +126,55 @@ def _is_quoted() -> Rule:
     return Rule("not_all_zero", expectation, explain=explain)
 
 
-def chain_suite(measured: Container[str], is_busy: bool) -> list[Rule]:
+def chain_suite(measured: Container[str], is_busy: bool, is_coarse: bool) -> list[Rule]:
     """On the rows that are quotes: is each there once, and are they this day's?"""
     words = "No other row has this settlement, strike and side."
     suite = [_rows("unique_contract", Reason.DUPLICATE, words, "copy", max_value=0)]
+    if "is_copy" in measured:
+        suite.append(_has_few_copies())
+    if "is_of_another_spot" in measured:
+        suite.append(_has_one_underlying())
     if "is_repeated" in measured:
-        suite.append(_is_new("new_quotes", "is_repeated", "quotes", _MOST_REPEATED))
+        most = _MOST_COARSE_REPEATED if is_coarse else _MOST_REPEATED
+        suite.append(_is_new("new_quotes", "is_repeated", "quotes", most))
     if "is_trade_repeated" in measured:
         suite.append(_is_new("new_trades", "is_trade_repeated", "trades", _MOST_TRADES_REPEATED))
     if "days_since_trade" in measured:
         suite.append(_is_fresh(is_busy))
     return suite
+
+
+@cache
+def _has_few_copies() -> Rule:
+    def explain(*_: Any) -> str:
+        return (
+            "Many contracts have several rows. If a column tells their days, times or underlyings "
+            "apart, name it with --set columns.trade_date=NAME, columns.time or columns.underlying."
+        )
+
+    expectation = gxe.ExpectColumnMeanToBeBetween(
+        column="is_copy",
+        max_value=_MANY_COPIES,
+        severity=FailureSeverity.WARNING,
+        description="Few contracts have several rows.",
+    )
+    return Rule("few_duplicates", expectation, explain=explain)
+
+
+@cache
+def _has_one_underlying() -> Rule:
+    def explain(*_: Any) -> str:
+        return (
+            "rows of one expiry have very different spots, as if of several underlyings. Name "
+            "their column with --set columns.underlying=NAME, or the spot's with columns.spot"
+        )
+
+    expectation = gxe.ExpectColumnMeanToBeBetween(
+        column="is_of_another_spot",
+        max_value=_MANY_OTHER_SPOTS,
+        description="The rows of each expiry agree on the spot.",
+    )
+    return Rule("one_underlying", expectation, explain=explain)
 
 
 @cache
@@ -252,6 +291,13 @@ def _is_consistent() -> Rule:
     return Rule("little_arbitrage", expectation, explain=explain)
 
 
+def _why_expired(market: Market) -> str:
+    day = market.chain.trade_date
+    if (market.chain.quotes["expiry"].dt.date == day).any():
+        return "options that settle on the day itself have no time left, so supply later expiries"
+    return f"they settled before {day}. If that is not the quotes' day, correct the file's date"
+
+
 @cache
 def size_suite(least: int, name: str) -> list[Rule]:
     """On the rows that are left: are they enough?"""
@@ -265,7 +311,8 @@ def size_suite(least: int, name: str) -> list[Rule]:
         if not counts:
             return f"{words} Supply a fuller chain, or lower min_quotes"
         commonest = [reason for reason, _ in counts.most_common(3)]
-        fix = next(filter(None, map(_FIXES.get, commonest)), "supply a fuller chain")
+        fixes = _FIXES | {Reason.EXPIRED: _why_expired(market)}
+        fix = next(filter(None, map(fixes.get, commonest)), "supply a fuller chain")
         listed = ", ".join(f"{counts[reason]} {reason}" for reason in commonest)
         return f"{words} Set aside: {listed}; {fix}"
 

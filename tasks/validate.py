@@ -6,7 +6,7 @@ import numpy as np
 
 from ..config.profile import Profile
 from ..feeds.chain import Chain
-from . import quote_table, smiles, suites
+from . import quote_table, repeats, smiles, suites
 from .expectations import enforce
 from .market import Market, unscreened
 from .market_vix import market_vix
@@ -58,16 +58,24 @@ def _screen_rows(market: Market) -> Market:
 
 def _screen_chain(market: Market, previous: Chain | None) -> Market:
     chain, quotes = market.chain, market.quotes
-    measures = {"copy": quote_table.copy_numbers(quotes)}
+    copies = quote_table.copy_numbers(quotes)
+    measures = {"copy": copies}
+    if copies.any():
+        measures["is_copy"] = np.sign(copies)
+    if np.ptp(spots := quotes["spot"]) != 0 and (spots > 0).any():
+        measures["is_of_another_spot"] = quote_table.is_of_another_spot(quotes)
     if previous:
-        measures["is_repeated"] = quote_table.is_repeated(quotes, market.basis, previous)
-        if (repeated := quote_table.is_trade_repeated(quotes, previous)) is not None:
+        _, before = quote_table.as_numbers(previous)
+        if not repeats.may_rest(quotes, market.basis, before):
+            measures["is_repeated"] = repeats.is_repeated(quotes, market.basis, before)
+        if (repeated := repeats.is_trade_repeated(quotes, before)) is not None:
             measures["is_trade_repeated"] = repeated
     if chain.latest_trade:
         age = (chain.trade_date - chain.latest_trade).days
         measures["days_since_trade"] = np.full(market.size, age)
     is_busy = bool(np.nansum(quotes["volume"]) >= _BUSY_VOLUME)
-    return enforce(suites.chain_suite(measures, is_busy), market, measures)
+    suite = suites.chain_suite(measures, is_busy, repeats.is_coarse(quotes))
+    return enforce(suite, market, measures)
 
 
 def _select_contracts(market: Market, profile: Profile) -> Market:

@@ -42,6 +42,7 @@ def build_chain(
 
     columns = {"is_call": sides.sides(rows)} | values.market(rows)
     columns["expiry"], columns["years"] = terms.expiries(rows, root, clock, day, moment.timestamp())
+    columns |= values.carry(rows, columns["years"])
     columns |= values.prices(rows, _traded_before(rows, day)) | values.vols(rows)
     if np.isnan(columns["spot"]).all():
         columns["spot"][:] = _spot_outside_the_rows(rows)
@@ -55,7 +56,7 @@ def build_chain(
     name = request.underlying if request.underlying in KNOWN else min(scan.underlyings, default="")
     own = request.settings.instruments.get(symbol)
     columns["is_american"] = terms.american(
-        rows, clock.facts, name if name in KNOWN else symbol, bool(own and own.exercise)
+        rows, columns, clock.facts, name if name in KNOWN else symbol, bool(own and own.exercise)
     )
     columns["root"] = np.where(root == "", name or symbol, root)
     _flag_adjusted(rows, columns["root"], name or symbol)
@@ -86,7 +87,7 @@ def _is_of_root(rows: Rows, root: np.ndarray, symbol: str) -> np.ndarray:
     root[root == ""] = symbol
     is_own = root == symbol
     if not is_own.all():
-        rows.notes.append(f"{(~is_own).sum()} rows of roots other than {symbol} are left out.")
+        rows.notes.append(f"Rows of roots other than {symbol} are left out.")
     return is_own
 
 
@@ -112,10 +113,7 @@ def _is_closing_snapshot(rows: Rows, seconds: np.ndarray, clock: Clock, day: dat
     groups = [rows.text(field).to_pandas() for field in CONTRACT_KEY if rows.has(field)]
     is_kept = ~(distance > distance.groupby(groups).transform("min")).to_numpy()
     if not is_kept.all():
-        rows.notes.append(
-            f"The day has several snapshots; {(~is_kept).sum()} rows further from the close "
-            "are left out."
-        )
+        rows.notes.append("The day has several snapshots; the one nearest the close is read.")
     return is_kept
 
 
@@ -204,10 +202,9 @@ def join(built: list[tuple[Chain, datetime]]) -> Chain:
 
     notes = list(dict.fromkeys(note for chain in used for note in chain.notes))
     if len(used) > 1:
-        notes.append(f"The day is joined from {len(used)} tables.")
+        notes.append("The day is joined from several tables.")
     if not is_kept.all():
-        other = chains[np.min(file[~is_kept])].source
-        notes.append(f"{(~is_kept).sum()} contracts that {other} or another repeats are read once.")
+        notes.append("Contracts that several files repeat are read once, from the latest.")
     return replace(
         used[0],
         quotes=quotes[is_kept].reset_index(drop=True),

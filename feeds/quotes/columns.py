@@ -15,6 +15,7 @@ from ..cells.text import simplify
 from .grids import matrix_views, point_views
 from .layouts import Layout, recognise
 from .names import NAMES, SIDE_CODES, SIDED, TERMS, VALUES, field_named, name_of, split_side
+from .wording import names_of
 
 SIDES = ("call", "put")
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*%?")
@@ -23,12 +24,14 @@ _YES, _NO = (
     ("false", "0", "no", "n", "f", "falsch", "faux"),
 )
 _YEAR_AND_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
+_TICKER = re.compile(r"(?!OPT|FUT|STK)[$^]?[A-Z][A-Z\d.]{0,5}")
+_DATE_OR_TIME = re.compile(r"\d[-/.]\w+[-/.]\d{4}|\d[-/]\w+[-/]\d|\d:\d")
 _MOST_NUMBERED_UNDERLYINGS, _SHORTEST_CODE = 8, 8
 _INDEX_NAMES = ("", "unnamed0", "index")
 _PLACES = {name for field in ("strike", "moneyness", "contract") for name in NAMES[field]} | {""}
 _VALUE_NAMES = {name for field in VALUES for name in NAMES[field]} | {""}
 _AXES = {name for field in ("strike", "moneyness", "expiry", "tenor") for name in NAMES[field]}
-_AXES |= {"", *NAMES["years"], *NAMES["days"]}
+_AXES |= {"", *NAMES["years"], *NAMES["days"], *NAMES["months"]}
 
 
 def is_header(titles: Sequence[str], settings: Reading) -> bool:
@@ -37,7 +40,7 @@ def is_header(titles: Sequence[str], settings: Reading) -> bool:
         return True
     if sum(bool(_NUMBER.fullmatch(title)) for title in titles) > len(titles) / 4:
         return False
-    names = {name_of(title) for title in titles if title}
+    names = set(names_of(titles)) - {""}
     if recognise(names).marks:
         return True
     mapped = {simplify(title): field for field, title in user_mapping(settings).items() if title}
@@ -94,7 +97,7 @@ class Header:
 
     def names(self) -> list[str]:
         """The simplified titles."""
-        return [name_of(title) for title in self.titles]
+        return names_of(self.titles)
 
 
 def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str, int]:
@@ -102,6 +105,8 @@ def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str
     mapping = user_mapping(settings)
     found = _mapped(header, {field: title for field, title in mapping.items() if title})
     names = header.names()
+    if any(names.count(mark) > 1 for mark in ("calls", "puts")) and not repeats_values(names):
+        raise InputError("its header takes two rows. Join them, as in call_bid and put_ask.")
     if repeats_values(names) and "side" not in found:
         names = _with_sides(names, header.above)
     free: dict[str, list[int]] = {}
@@ -135,6 +140,10 @@ def _by_content(header: Header, found: Mapping[str, int]) -> dict[str, int]:
                     return {"contract": index}
                 if names[index] == "parentkey" and all(map(readings, cells)):
                     more["expiry"] = index
+    if not (has_symbols or any(key == "side" or key.startswith(SIDES) for key in found)):
+        for index in free:
+            if {SIDE_CODES.get(simplify(cell)) for cell in header.sample(index)} == set(SIDES):
+                more.setdefault("side", index)
     is_undated = not found.keys() & {"trade_date", "time"} and found.keys() & set(TERMS)
     if is_undated and 0 in free and names[0] in _INDEX_NAMES:
         cells = header.sample(0)
@@ -165,6 +174,8 @@ def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Rea
             return bool(is_contract(pa.array(cells)).any())
         case "underlying" if name == "parentlist":
             return all(cell.isupper() and simplify(cell) not in SIDE_CODES for cell in cells)
+        case "underlying" if name in ("name", "security", "instrument", "company", "product"):
+            return len(cells) > 1 and all(map(_is_ticker, cells))
         case "underlying" if name in ("symbol", "ticker") and _are_codes_of_contracts(cells):
             return False
         case "underlying" | "root":
@@ -180,9 +191,15 @@ def _fits(field: str, name: str, cells: list[str], layout: Layout, settings: Rea
         case "side":
             codes, seen = side_codes(name, layout, settings), set(map(side_code, cells))
             return bool(seen & codes.keys()) and ("0" in codes or not seen & {"0", "2"})
-        case "mark" | "spot":
-            return any(re.search(r"\d", cell) for cell in cells)
+        case "discount":
+            return all(re.match(r"[01]([.,]|$)|[.,]\d|\D*$", cell) for cell in cells)
+        case "mark" | "spot" | "dividend_yield":
+            return any(re.search(r"\d", cell) and not _DATE_OR_TIME.search(cell) for cell in cells)
     return True
+
+
+def _is_ticker(cell: str) -> bool:
+    return bool(_TICKER.fullmatch(cell)) and simplify(cell) not in SIDE_CODES
 
 
 def _are_codes_of_contracts(cells: list[str]) -> bool:

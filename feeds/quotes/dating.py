@@ -131,8 +131,8 @@ def _inferred(part: Part, scan: Scan, request: Request, spool: Spool) -> Part:
         day = weekday_session(named, clock.facts.calendar)
         return replace(part, day=day, note="The session is taken from the file's name.")
     hint = f" Its first expiry is {expiries[0]}." if expiries else ""
-    fault = f"{part.source}: nothing in it tells its day.{hint} Give it with --date YYYY-MM-DD."
-    return replace(part, fault=fault)
+    fix = "Give it with --date YYYY-MM-DD, or name its column with --set columns.trade_date=NAME."
+    return replace(part, fault=f"{part.source}: nothing in it tells its day.{hint} {fix}")
 
 
 def _likeliest(stamps: list[datetime], expiries: list[date]) -> datetime | None:

@@ -9,7 +9,15 @@ from .columns import Header
 from .grids import View, matrix_views, point_views, ratio
 from .names import TERMS
 
-_SHARED_BY_A_GRID = ("trade_date", "time", "underlying", "spot", "forward", "rate")
+_SHARED_BY_A_GRID = (
+    "trade_date",
+    "time",
+    "underlying",
+    "spot",
+    "forward",
+    "rate",
+    "dividend_yield",
+)
 _HIGHEST_PER_CENT = 300
 
 

@@ -15,13 +15,14 @@ _NAMES = {
         optioncode optionid symbol ticker instrument name security code id description
         localsymbol key""",
     "underlying": """underlyingsymbol underlyingticker underlying ticker symbol actsymbol
-        stocksymbol undsymbol underlier underlyingasset underlyingname stock asset
+        stocksymbol undsymbol underlier underlyingasset underlyingname stock asset product ric
         basiswert sousjacent subyacente parentunderlyingsymbol
-        parentsymbol parentticker parentunderlying 标的 secid parentlist""",
+        parentsymbol parentticker parentunderlying 标的 secid parentlist name security
+        instrument company""",
     "root": "root optionroot rootsymbol tradingclass optionclass",
     "trade_date": """tradedate quotedate sessiondate datadate valuationdate pricingdate pricedate
         businessdate tradingdate tradingday tradeday asofdate observationdate obsdate eoddate
-        snapshotdate snapdate date tdate cdate session day dt datum handelstag fecha data
+        cobdate snapshotdate snapdate date tdate cdate session day dt datum handelstag fecha data
         交易日期 日期 parenttradedate parentquotedate parentdate""",
     "time": """quotedatetime quotetime quotereadtime quotetimestamp snapshottime snapshot datetime
         timestamp asof time quoteunixtime downloadtime downloadedat downloaddate fetchedat
@@ -39,6 +40,7 @@ _NAMES = {
         timetomaturityyears""",
     "days": """days dte daystoexpiry daystoexpiration daystomaturity daystoexp dtm maturitydays
         tenordays ttmdays tdays expirydays timetoexpirydays timetomaturitydays""",
+    "months": "months monthstoexpiry monthstomaturity maturitymonths tenormonths expirymonths",
     "tenor": """tenor term maturity ttm tte tau t timetomaturity timetoexpiry timetoexpiration
         expiry expiration period""",
     "strike": """strike strikeprice strikes strikepx strikepr exerciseprice optionstrike k strk
@@ -73,12 +75,15 @@ _NAMES = {
         underlyinglastprice underlyingcloseprice underlyingspot underlyingvalue underlyingpx
         underlyinglevel underlyingmid stockprice stockpriceclose adjustedclose
         adjustedstockcloseprice stkpx undprice undpx indexlevel indexprice indexvalue indexclose
-        activeunderlyingprice s s0 underlying kassakurs parentspot parentspotprice
+        activeunderlyingprice refprice referenceprice spotref s s0 underlying kassakurs
+        parentspot parentspotprice
         parentunderlyingprice parentcurrentprice parentquoteregularmarketprice""",
     "spot_bid": "underlyingbid underlyingbideod",
     "spot_ask": "underlyingask underlyingaskeod",
     "forward": "forward forwardprice fwd fwdprice impliedforward futureprice futuresprice f",
     "rate": "rate zerorate riskfreerate riskfree interestrate irate rf r ratepct",
+    "dividend_yield": "dividendyield divyield dividendyieldpct divyieldpct q",
+    "discount": "discountfactor discount df",
     "is_undiscounted": "isundiscounted",
     "problem": "",
 }
@@ -87,16 +92,16 @@ NAMES = {field: tuple(map(simplify, names.split())) for field, names in _NAMES.i
 PRICES = ("bid", "ask", "mark", "last")
 VOLS = ("vol", "bid_vol", "ask_vol")
 VALUES = PRICES + VOLS
-TERMS = ("expiry", "years", "days", "tenor")
+TERMS = ("expiry", "years", "days", "months", "tenor")
 CONTRACT_KEY = ("contract", "root", *TERMS, "strike", "moneyness", "side")
 SIDED = ("contract", *VALUES, "volume", "traded_at")
 """The fields that a row with both a call and a put has twice."""
 
 _SIDE_WORDS = {
-    "call": """c call calls ce ca calloption kauf kaufoption achat compra колл 认购 認購 看涨 买权
-        買權 コール 콜""",
-    "put": """p put puts pe pa putoption verkauf verkaufsoption vente venta venda пут 认沽 認沽 看跌
-        卖权 賣權 プット 풋""",
+    "call": """c call calls ce ca calloption europeancall americancall kauf kaufoption achat compra
+        колл 认购 認購 看涨 买权 買權 コール 콜""",
+    "put": """p put puts pe pa putoption europeanput americanput verkauf verkaufsoption vente
+        venta venda пут 认沽 認沽 看跌 卖权 賣權 プット 풋""",
 }
 SIDE_CODES = {simplify(word): side for side, words in _SIDE_WORDS.items() for word in words.split()}
 
@@ -124,6 +129,11 @@ def split_side(name: str) -> tuple[str, str] | None:
             if rest != name and (rest in _SIDED_NAMES or (not rest and len(mark) > 2)):
                 return SIDE_CODES[mark], rest
     return None
+
+
+def is_known(name: str) -> bool:
+    """Whether a simplified title is an ordinary name, of one side or of neither."""
+    return name in _KNOWN or split_side(name) is not None
 
 
 def field_named(name: str) -> str | None:

@@ -16,7 +16,8 @@ from .grids import View
 from .layouts import GRID, Layout, recognise
 from .names import NAMES, PRICES, SIDED, TERMS, VALUES, VOLS, name_of
 
-_LONGEST_YEARS = 30
+_LONGEST_YEARS, _LONGEST_FIRST_YEARS = 30, 6
+_UNITS = {"d": "days", "m": "months", "y": "years"}
 
 
 @dataclass(frozen=True)
@@ -79,17 +80,17 @@ def make_plan(header: Header, name: str, settings: Reading) -> Plan:
 
 
 def _guess_sides(header: Header, found: dict[str, int], settings: Reading) -> bool:
-    """Whether a guess is needed. A column of two numbers is then taken for the side."""
+    """Whether a guess is needed. A column of two codes is then taken for the side."""
     if repeats_values(header.names()) and found.keys() & {f"put_{field}" for field in PRICES}:
         is_labelled = all(side in header.above.lower() for side in SIDES)
         return not (is_labelled or "call_contract" in found)
     if found.keys() & {"side", "contract"} or settings.option_type:
         return False
     for index, name in enumerate(header.names()):
-        if name in (*NAMES["side"], "call") and found.keys() & set(PRICES):
+        if name in (*NAMES["side"], "call", "put") and found.keys() & set(PRICES):
             codes = set(map(side_code, header.sample(index)))
-            if codes in ({"0", "1"}, {"1", "2"}):
-                found.pop("call_mark", None)
+            if codes in ({"0", "1"}, {"1", "2"}, {"true", "false"}):
+                found.pop(f"{name}_mark", None)
                 found["side"] = index
                 return True
     return False
@@ -143,12 +144,13 @@ def _one_term(view: View, header: Header) -> View:
         view.setdefault("volume", view.pop("vol"))
     if view.keys() & {"expiry", "contract"}:
         view.pop("tenor", None)
+        view.pop("months", None)
         if has_prices:
             view.pop("days", None)
             years = view.get("years")
             if isinstance(years, int) and header.names()[years] in NAMES["years"][1:]:
                 del view["years"]
-    elif view.keys() & {"years", "days"}:
+    elif view.keys() & {"years", "days", "months"}:
         view.pop("tenor", None)
     elif isinstance(tenor := view.get("tenor"), int):
         view[_tenor_field(header.titles[tenor], header.sample(tenor))] = view.pop("tenor")
@@ -164,15 +166,19 @@ def _tenor_field(title: str, cells: list[str]) -> str:
             f"column {title!r} holds neither dates nor lengths of time, such as {cells[:1]}. "
             "Write expiries as YYYY-MM-DD."
         )
-    if unit := re.search(r"[(\[]\s*(y|d)", title.lower()):
-        return "years" if unit[1] == "y" else "days"
+    if bracket := re.search(r"[(\[]\s*(?:in )?([^\W\d])", title.lower()):
+        if bracket[1] == "w":
+            raise InputError(f"column {title!r} counts weeks. Write them as 2W, or give days.")
+        if unit := _UNITS.get(bracket[1]):
+            return unit
     if max(numbers) > 2 * _LONGEST_YEARS:
         return "days"
-    if max(numbers) <= _LONGEST_YEARS and not all(number.is_integer() for number in numbers):
+    is_short = min(numbers) < _LONGEST_FIRST_YEARS and max(numbers) <= _LONGEST_YEARS
+    if is_short and not all(number.is_integer() for number in numbers):
         return "years"
     raise InputError(
-        f"column {title!r} may count days or years. "
-        f"Say which with --set 'columns.days={title}' or --set 'columns.years={title}'."
+        f"column {title!r} may count days or years. Say which with --set 'columns.days={title}' "
+        f"or --set 'columns.years={title}'; there is also columns.months."
     )
 
 

@@ -17,10 +17,10 @@ from .scan import Scan
 Columns = dict[str, np.ndarray]
 
 _ALWAYS_NUMBERS = (
-    *("strike", "moneyness", "years", "days", "volume"),
-    *("spot", "spot_bid", "spot_ask", "forward", "rate"),
+    *("strike", "moneyness", "years", "days", "months", "volume"),
+    *("spot", "spot_bid", "spot_ask", "forward", "rate", "dividend_yield", "discount"),
 )
-_MERGED = ("trade_date", "expiry", "years", "days", "tenor", "strike", "side")
+_MERGED = ("trade_date", "expiry", "years", "days", "months", "tenor", "strike", "side")
 _WRITTEN_BY_US = ("years", "moneyness")
 
 

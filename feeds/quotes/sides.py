@@ -7,7 +7,7 @@ from .columns import side_code, side_codes
 from .names import name_of
 from .rows import Columns, Rows
 
-_GUESSED_CODES = {"1": "call", "0": "put", "2": "put"}
+_GUESSED_CODES = {"1": "call", "0": "put", "2": "put", "true": "call", "false": "put"}
 _CLEAR_SLOPE = 0.5
 
 

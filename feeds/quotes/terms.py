@@ -11,13 +11,15 @@ from ..cells.tenors import tenor_years
 from ..cells.text import simplify
 from .clock import Clock
 from .names import name_of
-from .rows import Rows
+from .rows import Columns, Rows
 from .underlyings import UNNAMED
 
 _YEAR_SECONDS = 365 * 86_400
 _LONGEST_YEARS = 100
 _LAST_SATURDAY_LISTING = date(2015, 2, 1)
 _FRIDAY = 4
+_MOST_DAYS_OFF = 1.5
+_PINNED_PUTS, _PINNED_YEARS = 5, 0.2
 _IS_AMERICAN: dict[str, float] = {
     **dict.fromkeys(("a", "am", "amer", "american", "stock", "etf"), 1.0),
     **dict.fromkeys(("e", "eu", "euro", "european", "index"), 0.0),
@@ -41,7 +43,9 @@ def roots(rows: Rows) -> np.ndarray:
     return root
 
 
-def american(rows: Rows, facts: Instrument, name: str, is_set_by_user: bool) -> np.ndarray:
+def american(
+    rows: Rows, columns: Columns, facts: Instrument, name: str, is_set_by_user: bool
+) -> np.ndarray:
     """The user's word, else the file's, else what is known or usual. A vol needs no conversion."""
     if not rows.has_prices:
         return np.zeros(rows.count, bool)
@@ -56,7 +60,7 @@ def american(rows: Rows, facts: Instrument, name: str, is_set_by_user: bool) -> 
     elif name in KNOWN:
         usual = facts.exercise == "american"
     else:
-        usual = _seems_american(rows, facts)
+        usual = _seems_american(rows, columns, facts)
         style, other = ("American", "european") if usual else ("European", "american")
         fix = f"--set instruments.{name}.exercise={other}"
         if name == UNNAMED:
@@ -65,11 +69,23 @@ def american(rows: Rows, facts: Instrument, name: str, is_set_by_user: bool) -> 
     return np.where(np.isnan(told), usual, told == 1)
 
 
-def _seems_american(rows: Rows, facts: Instrument) -> bool:
+def _seems_american(rows: Rows, columns: Columns, facts: Instrument) -> bool:
     """Options on an index are European, and those with a US listing's symbols otherwise not."""
     if rows.meaning("underlying", lambda text: text.startswith(("^", "_", "$")), bool).any():
         return False
-    return facts.exercise == "american" if facts.exercise else rows.contracts is not None
+    if facts.exercise:
+        return facts.exercise == "american"
+    return rows.contracts is not None or _shows_early_exercise(columns)
+
+
+def _shows_early_exercise(columns: Columns) -> bool:
+    """Long, deep puts rest on their exercise value, and no option sinks through it."""
+    bid, ask, is_put = columns["bid"], columns["ask"], columns["is_call"] == 0
+    exercise = np.where(is_put, 1, -1) * (columns["strike"] - columns["spot"])
+    is_deep = (columns["years"] > _PINNED_YEARS) & (bid > 0) & (bid <= exercise)
+    is_sunk = is_deep & (3 * ask + bid < 4 * exercise)  # even where a wide spread hides most of it
+    is_pinned = is_deep & is_put & ~is_sunk
+    return bool(is_pinned.sum() >= _PINNED_PUTS and is_sunk.sum() <= is_pinned.sum() / 10)
 
 
 def expiries(
@@ -78,12 +94,16 @@ def expiries(
     """The date of settlement, and the years to it from `quoted_at`, in seconds since 1970."""
     own_years = _own_years(rows)
     expiry = written_expiries(rows, clock)
+    days_off = np.abs((expiry - np.datetime64(day)) / np.timedelta64(1, "D") - 365 * own_years)
+    if rows.has_prices and (days_off[own_years > 0] > _MOST_DAYS_OFF).any():
+        rows.notes.append("The file's lengths of time do not suit its expiries, and are not used.")
+        own_years[:] = np.nan
     is_timed = np.isfinite(own_years)
     if not rows.has("expiry", "contract"):
         rows.notes.append("Expiry dates are derived from the file's lengths of time.")
     derived = np.datetime64(day) + np.rint(np.nan_to_num(own_years) * 365).astype("timedelta64[D]")
     expiry = np.where(np.isnat(expiry) & is_timed, derived, expiry)
-    term = next(f for f in ("expiry", "contract", "years", "days", "tenor") if rows.has(f))
+    term = next(filter(rows.has, ("expiry", "contract", "years", "days", "months", "tenor")))
     rows.flag(np.isnat(expiry), term, "not a date" if term == "expiry" else "not readable")
 
     years, is_open = own_years, ~is_timed & ~np.isnat(expiry)
@@ -105,9 +125,10 @@ def expiries(
 def _own_years(rows: Rows) -> np.ndarray:
     if rows.has("years"):
         years = rows.number("years")
+    elif rows.has("days", "months"):
+        years = rows.number("days") / 365 if rows.has("days") else rows.number("months") / 12
     else:
-        days = rows.number("days")
-        years = days / 365 if rows.has("days") else rows.meaning("tenor", tenor_years, float)
+        years = rows.meaning("tenor", tenor_years, float)
     return np.where(np.abs(years) < _LONGEST_YEARS, years, np.nan)
 
 

@@ -8,10 +8,11 @@ from .rows import Columns, Rows
 
 _FEWEST_ALIKE = 6
 _NEAREST_PAIRS = 5
+_HIGHEST_YIELD = 0.15
 
 
 def market(rows: Rows) -> Columns:
-    """Spot, forward and rate, where the file has them."""
+    """Spot and forward, where the file has them."""
     spot = rows.positive("spot")
     if np.isnan(spot).all():
         spot = (rows.positive("spot_bid") + rows.positive("spot_ask")) / 2
@@ -21,7 +22,22 @@ def market(rows: Rows) -> Columns:
             rows.notes.append(f"Column {rows.plan.title(field)!r} is taken for the spot.")
     if rows.settings.spot and np.isnan(spot).all():
         spot = np.full(rows.count, rows.settings.spot)
-    return {"spot": spot, "forward": rows.positive("forward"), "rate": _rates(rows)}
+    return {"spot": spot, "forward": rows.positive("forward")}
+
+
+def carry(rows: Rows, years: np.ndarray) -> Columns:
+    """The rate and the dividend yield as decimals, where the file has them."""
+    rate = _rates(rows)
+    if not rows.has("rate"):
+        rate = -np.log(rows.positive("discount")) / np.where(years > 0, years, np.nan)
+    payout = rows.number("dividend_yield")
+    if (
+        rows.has_percent_sign("dividend_yield")
+        or names_percent(rows.plan.title("dividend_yield"))
+        or (payout > _HIGHEST_YIELD).any()
+    ):
+        payout /= 100
+    return {"rate": rate, "dividend_yield": np.where(abs(payout) > _HIGHEST_YIELD, np.nan, payout)}
 
 
 def _is_the_underlyings(rows: Rows, field: str) -> bool:
@@ -82,7 +98,11 @@ def prices(rows: Rows, is_old: np.ndarray) -> Columns:
         if is_fresh.sum() > np.isfinite(traded).sum() / 2:
             last = np.where(is_fresh, traded, np.nan)
             rows.notes.append("Only closes that the exchange took for settlement count as fresh.")
-    return {"bid": rows.number("bid"), "ask": rows.number("ask"), "last": last, "volume": volume}
+    bid, ask = rows.number("bid"), rows.number("ask")
+    is_settled = "sett" in rows.plan.title("mark").lower() and (mark > 0).any()
+    if is_settled and (ask == 0).any() and not (ask > 0).any():
+        bid[:], ask[:], last = np.nan, np.nan, mark  # unlike a last price, that is the day's own
+    return {"bid": bid, "ask": ask, "last": last, "volume": volume}
 
 
 def from_coin(rows: Rows, columns: Columns) -> Columns:

@@ -27,6 +27,10 @@ def curve(content, *assignments, day=DAY):
         ("DATE,DTB3,DTB1YR\n2024-03-05,5.25,5\n", "discount"),
         ("date,years,rate\n2024-03-05,0.25,0.0525\n2024-03-05,1,0.05\n", "zero"),
         ("months,rate\n3,5.25\n12,5\n", "zero"),
+        ("maturity_years,zero_rate\n0.25,0.0525\n1,0.05\n", "zero"),
+        ("Maturity Yrs,Interest Rate\n0.25,5.25\n1,5\n", "zero"),
+        ("tenor,discount_factor\n3M,0.98696076\n1Y,0.95122942\n", "zero"),
+        ("Date,Euribor 3M,EUR12M\n2024-03-05,5.25,5\n", "par"),
         ("tenor,yield\n3M,5.25%\n1Y,5%\n", "par"),
         ("date,maturity,zero rate\n2024-03-05,2024-06-04,5.25\n2024-03-05,2025-03-05,5\n", "zero"),
     ],
@@ -36,6 +40,18 @@ def test_every_shape_gives_decimals_by_tenor(content, convention):
     assert [quote.years for quote in quotes] == pytest.approx([0.25, 1], abs=1e-3)
     assert [quote.rate for quote in quotes] == pytest.approx([0.0525, 0.05])
     assert {quote.convention for quote in quotes} == {convention}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,rate\n2024-03-05,0.0004\n",
+        "date,risk_free_rate\n2024-03-04,1.5\n2024-03-05,0.04%\n",
+        "DATE,SOFR\n2024-03-05,0.04\n",
+    ],
+)
+def test_one_rate_a_day_is_a_flat_curve(content):
+    assert [quote.rate for quote in curve(content).quotes] == pytest.approx([0.0004])
 
 
 def test_valet_has_a_preamble_that_names_tenors():
@@ -67,6 +83,8 @@ def test_a_publishers_tiny_rates_are_still_per_cent():
         ("date,3M,1Y\n2024-03-05,-0.62,-0.5\n", r"-0\.62.*--set rate_unit=percent"),
         ("date,3M,1Y\n03/05/2024,5.25,5\n", "--set date_order=dmy"),
         ("tenor,rate\n3,5.25\n12,5\n", "may count months"),
+        ("date,rate\n2024-03-05,0.5\n", "--set rate_unit=percent"),
+        ("date,bucket,rate\n2024-03-05,a,5\n2024-03-05,b,4\n", "several rates a day"),
         ("date,price\n2024-03-05,5\n", "no columns of rates"),
         ("date,3 Mo,1 Yr\n2024-03-05,,\n", "no rates"),
         ("date,3 Mo,1 Yr\n2024-03-05,525,5\n", "a rate of 525%"),

@@ -204,10 +204,44 @@ def test_new_quotes_beside_the_previous_days_trades_are_a_repeat():
     assert not failed(prepared(changed(overnight, "line < 20", volume=1.0), previous=traded))
 
 
-def test_resting_vols_are_a_repeat_only_if_the_spot_rests_too():
-    later = changed(vol_grid(), expiry=lambda q: q.expiry + pd.Timedelta(days=1))
+@pytest.mark.parametrize("spot", [SPOT, SPOT + 1])
+def test_a_repeat_is_caught_where_expiries_and_strikes_move_with_the_day(spot):
+    def moved(pulled):
+        return changed(pulled, expiry=lambda q: q.expiry + pd.Timedelta(days=1), spot=spot)
+
+    assert failed(prepared(moved(chain()), previous=chain())) == ["new_quotes"]
+    later = changed(moved(vol_grid()), strike=lambda q: q.strike * spot / SPOT)
     assert failed(prepared(later, previous=vol_grid())) == ["new_quotes"]
-    assert not failed(prepared(changed(later, spot=SPOT + 1), previous=vol_grid()))
+
+
+def test_a_flat_vol_may_rest_while_the_spot_moves():
+    flat = changed(vol_grid(), vol=0.2)
+    assert failed(prepared(flat, previous=flat)) == ["new_quotes"]
+    assert not failed(prepared(changed(flat, spot=SPOT + 1), previous=flat))
+
+
+def test_a_quiet_day_of_coarse_prices_is_no_repeat():
+    coarse = changed(chain(), bid=lambda q: q.bid // 0.5 / 2, ask=lambda q: q.ask // 0.5 / 2 + 0.5)
+    for quiet in changed(coarse, spot=SPOT + 0.01), changed(coarse, "line == 20", bid=0.01):
+        assert prepared(quiet, previous=coarse).rejection is None
+    for stale in coarse, changed(coarse, spot=SPOT + 1):
+        assert "a repeat" in prepared(stale, previous=coarse).rejection
+
+
+def test_rows_of_several_underlyings_or_days_are_not_mixed_in_silence():
+    other = changed(chain(), spot=40.0, strike=lambda q: 0.4 * q.strike).quotes
+    mixed = replace(chain(), quotes=pd.concat([chain().quotes, other]))
+    assert "columns.underlying" in prepared(mixed).rejection
+    twice = replace(chain(), quotes=pd.concat([chain().quotes] * 2))
+    assert any("columns.trade_date" in note for note in prepared(twice).notes)
+    assert prepared(changed(chain(), spot=lambda q: 200 * q.years)).rejection is None
+
+
+def test_an_expiry_day_is_told_from_a_wrong_date():
+    last_day = changed(chain(), years=0.0, expiry=pd.Timestamp(DAY))
+    assert "supply later expiries" in prepared(last_day).rejection
+    misdated = replace(last_day, trade_date=DAY + timedelta(1))
+    assert "settled before 2024-03-05" in prepared(misdated).rejection
 
 
 def test_a_day_without_trades_is_stale_in_a_busy_market_and_noted_in_a_quiet_one():
