@@ -11,10 +11,10 @@ class Operation(Section):
     """What to run each evening, how hard to try, and whom to tell."""
 
     symbols: CommaList[str] = ()
-    minutes_after_close: float = Field(150, ge=0, le=720)
+    minutes_after_close: float = Field(default=150, ge=0, le=720)
     retry_delays: CommaList[Annotated[float, Field(ge=0)]] = (2, 8, 30)
     webhook_url: SecretStr | None = None
-    alert_move: float = Field(1.0, gt=0)
+    alert_move: float = Field(default=1.0, gt=0)
 
     @field_validator("webhook_url")
     @classmethod

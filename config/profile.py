@@ -12,32 +12,32 @@ Interval = Annotated[tuple[float, float], BeforeValidator(split_commas)]
 class Profile(Section):
     """Filter, objective and model settings. `docs/settings.md` describes each."""
 
-    models: CommaList[str] = Field(("bates", "merton", "heston"), min_length=1)
+    models: CommaList[str] = Field(default=("bates", "merton", "heston"), min_length=1)
 
     # Which quotes are fitted. Moneyness is strike over spot.
-    min_days: float = Field(7, ge=0)
-    max_days: float = Field(730, gt=0)
-    min_delta: float = Field(0.01, ge=0, lt=0.5)
+    min_days: float = Field(default=7, ge=0)
+    max_days: float = Field(default=730, gt=0)
+    min_delta: float = Field(default=0.01, ge=0, lt=0.5)
     side: Literal["otm", "calls", "puts", "both"] = "otm"
-    min_moneyness: float | None = Field(None, gt=0)
-    max_moneyness: float | None = Field(None, gt=0)
-    min_volume: float = Field(0, ge=0)
-    min_quotes: int = Field(5, ge=1)
+    min_moneyness: float | None = Field(default=None, gt=0)
+    max_moneyness: float | None = Field(default=None, gt=0)
+    min_volume: float = Field(default=0, ge=0)
+    min_quotes: int = Field(default=5, ge=1)
     drop_strays: bool = True
 
     # How rates and forwards are found.
     curve: Literal["nelson_siegel", "linear"] = "nelson_siegel"
     forwards: Literal["parity", "spot"] = "parity"
-    dividend_yield: float = Field(0, gt=-1, lt=1)
+    dividend_yield: float = Field(default=0, gt=-1, lt=1)
 
     # How models are fitted. Keys of `bounds` and `fixed` are `parameter` or `model.parameter`.
     objective: Literal["iv", "spread", "price", "relative"] = "iv"
-    stability: float = Field(0.3, ge=0)
+    stability: float = Field(default=0.3, ge=0)
     optimizer: Literal["least_squares", "nelder_mead"] = "least_squares"
     pricer: Literal["lewis", "carr_madan", "series"] = "lewis"
     bounds: dict[str, Interval] = {}
     fixed: dict[str, float] = {}
-    sabr_beta: float = Field(0.5, ge=0, le=1)
+    sabr_beta: float = Field(default=0.5, ge=0, le=1)
     sabr_pin_atm: bool = False
 
     @field_validator("models")

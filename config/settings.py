@@ -25,7 +25,7 @@ _PREFIX = "JUMPCAL_"
 class Settings(Profile, Reading, Operation):
     """Every setting under one flat set of names."""
 
-    profile: str = Field("default", min_length=1)
+    profile: str = Field(default="default", min_length=1)
     instruments: dict[str, Instrument] = {}
 
     @field_validator("instruments")

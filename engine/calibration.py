@@ -57,30 +57,33 @@ def calibrate(
     fitter = Fitter(model_type, surface, Options(**options))
     if start is not None:
         return fitter.solve(start)
-    best = search(fitter)
+    best = fitter.solve(search(fitter).model)
     fit = best if previous is None else follow(fitter, best, previous, gap=1)[0]
     return replace(fit, evaluations=fitter.evaluations)
 
 
 def search(fitter: Fitter[M]) -> Fit[M]:
-    """The best fit: try every start on a sample of the quotes, and finish the contenders."""
-    fastest = replace(fitter.options, optimizer="least_squares", method="lewis")
+    """The best fit: try every start on a sample of the quotes, and finish the contenders.
+
+    It uses the default optimiser and pricer. Others take over from its result.
+    """
     is_small = fitter.model_type.is_per_expiry
     sample = fitter.surface if is_small else fitter.surface.thinned(*_SAMPLE)
-    scout = Fitter(fitter.model_type, sample, fastest, fitter.shorter)
+    scout = _quick(fitter, sample)
     starts = fitter.model_type.starts(fitter.surface, fitter.space.held)
     found = sorted((scout.solve(start, tolerance=_ROUGH) for start in starts), key=_rank)
-    fitter.evaluations += scout.evaluations
 
     contenders = [found[0].model]
     for fit in found[1:]:
         is_new = all(fitter.distance(fit.model, other) > _SAME_BASIN for other in contenders)
         if is_new and fit.error <= _CONTENDER * found[0].error:
             contenders.append(fit.model)
+    judge, winner = _quick(fitter, fitter.surface), contenders[0]
     if contenders[1:]:
-        trials = (fitter.solve(model, tolerance=_FAIR) for model in contenders)
-        return fitter.solve(min(trials, key=_rank).model)
-    return fitter.solve(contenders[0])
+        winner = min((judge.solve(model, tolerance=_FAIR) for model in contenders), key=_rank).model
+    best = judge.solve(winner)
+    fitter.evaluations += sum(each.evaluations for each in {scout, judge} - {fitter})
+    return best
 
 
 def follow(fitter: Fitter[M], best: Fit[M], previous: Model, gap: int) -> tuple[Fit[M], Fit[M]]:
@@ -106,6 +109,13 @@ def follow(fitter: Fitter[M], best: Fit[M], previous: Model, gap: int) -> tuple[
         share *= _WEAKENING
         starts = [fit.model for fit in fits]
     return best, best
+
+
+def _quick(fitter: Fitter[M], surface: Surface) -> Fitter[M]:
+    options = replace(fitter.options, optimizer="least_squares", method="lewis")
+    if options == fitter.options and surface is fitter.surface:
+        return fitter
+    return Fitter(fitter.model_type, surface, options, fitter.shorter)
 
 
 def _rank(fit: Fit) -> float:

@@ -47,7 +47,8 @@ def risk(model: FourierModel, years: float = 30 / 365, fall: float = 0.1) -> Ris
         second, third, fourth = _cumulants(model, years)
         skewness, kurtosis = third / second**1.5, fourth / second**2
 
-    strikes = np.outer([1 - fall, 1], [1 - _BUMP, 1 + _BUMP])
+    bump = min(_BUMP, 0.03 * float(price(model, 1.0, 1.0, years)))  # within the smile's width
+    strikes = np.outer([1 - fall, 1], [1 - bump, 1 + bump])
     puts = price(model, 1.0, strikes, years, is_call=False)
     vols = implied_vol(puts[1], 1.0, strikes[1], years, is_call=False)
     return Risk(
@@ -58,7 +59,7 @@ def risk(model: FourierModel, years: float = 30 / 365, fall: float = 0.1) -> Ris
         excess_kurtosis=float(kurtosis),
         crash_probability=max(float(np.diff(puts[0])[0] / np.diff(strikes[0])[0]), 0.0),
         expected_jump=float(rates @ factors / rates.sum() - 1) if rates.any() else math.nan,
-        atm_skew=float(np.diff(vols)[0] / (2 * _BUMP)),
+        atm_skew=float(np.diff(vols)[0] / (2 * bump)),
         feller_ratio=model.feller_ratio(),
     )
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..db.records import FitRecord, ParameterRecord, RiskRecord, StoredFit
 from ..engine import Fit, Surface, risk
 from ..engine.arrays import Ints
-from ..engine.calibration import follow, search
+from ..engine.calibration import LONGEST_GAP, follow, search
 from ..engine.fitter import Fitter, Options
 from ..engine.model import FourierModel, Model
 from ..engine.models import MODELS
@@ -36,7 +36,7 @@ def search_day(day: Day) -> Day:
     """Find each model's best fit."""
     if not (market := day.usable_market):
         return day
-    whole, found = _surface(market.fitted), []
+    whole, found = surface_of(market.fitted), []
     for model in (MODELS[name] for name in day.profile.models):
         options = options_for(model, day.profile, day.instrument)
         for expiry, rows in _groups(model, market.fitted):
@@ -58,7 +58,7 @@ def anchor_day(day: Day, starts: Starts) -> Day:
     """Settle each fit as near to its start as the day's quotes allow."""
     if not (market := day.usable_market):
         return day
-    whole, records = _surface(market.fitted), []
+    whole, records = surface_of(market.fitted), []
     shorter: dict[type[Model], list[Fit]] = {}
     for found in day.found:
         record = found.record
@@ -86,10 +86,9 @@ def _anchor(
         previous = fitter.model_type(**start.parameters)
         gap = max(int(np.busday_count(start.trade_date, today)), 1)
         fit, best = follow(fitter, best, previous, gap)
-        unchanged = fitter.solve_level(previous)
-        record = replace(
-            record, warm_start_date=start.trade_date, next_day_iv_rmse=unchanged.iv_rmse
-        )
+        record = replace(record, warm_start_date=start.trade_date)
+        if gap <= LONGEST_GAP:
+            record = replace(record, next_day_iv_rmse=fitter.solve_level(previous).iv_rmse)
     model, at_bound = fit.model, fit.at_bound
     bounds = {name: spec.bounds for name, spec in model.parameters().items()}
     bounds |= fitter.options.bounds
@@ -112,7 +111,8 @@ def _anchor(
     )
 
 
-def _surface(fitted: pd.DataFrame) -> Surface:
+def surface_of(fitted: pd.DataFrame) -> Surface:
+    """The quotes of `Market.fitted`, as the engine takes them."""
     return Surface.from_vols(
         fitted.forward,
         fitted.strike,
