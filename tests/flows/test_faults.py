@@ -1,18 +1,17 @@
 """Real processes that are killed, or that meet."""
 
-import os
-import signal
+from contextlib import suppress
 
 import psutil
 import pytest
 
 from jumpcal.db.connection import connect, disconnect, embedded_server
 from jumpcal.flows.backfill import backfill
-from support.chains import numbers, stored_count, write_days
+from support.chains import numbers, stalled, stored_count, write_days
 from support.postgres import query
 from support.processes import have_ended, running, wait_for
 
-DAYS = 40
+DAYS, FOURTH_DAY = 7, "2024-01-05"
 BROKEN_DAYS = """
     SELECT trade_date FROM day_status d
     WHERE 3 * rows_fitted <> (SELECT count(*) FROM quote_fits q WHERE q.trade_date = d.trade_date)
@@ -32,12 +31,13 @@ def assert_as_if_undisturbed(engine, source):
 
 
 def test_a_killed_backfill_leaves_whole_days_and_no_process_and_can_be_finished(pipeline, source):
-    with running("jumpcal", "backfill", "SIM", "--source", source, "--workers", 2) as child:
-        child.until(lambda: stored_count(pipeline) >= 3)
+    command = "jumpcal", "backfill", "SIM", "--source", source, "--workers", 2
+    with stalled(pipeline, FOURTH_DAY) as is_writing, running(*command) as child:
+        child.until(is_writing)
         helpers = child.descendants()
         child.kill()
     wait_for(lambda: have_ended(helpers))
-    assert 3 <= stored_count(pipeline) < DAYS
+    assert stored_count(pipeline) == 3
     assert query(pipeline, BROKEN_DAYS) == []
     backfill(["SIM"], source)
     assert_as_if_undisturbed(pipeline, source)
@@ -48,14 +48,16 @@ def test_killing_postgres_under_a_backfill_loses_nothing(pipeline, source, monke
     server = embedded_server()
     try:
         engine = connect()
-        with running("jumpcal", "backfill", "SIM", "--source", source) as child:
-            seen = child.until(lambda: stored_count(engine))
+        command = "jumpcal", "backfill", "SIM", "--source", source
+        with stalled(engine, FOURTH_DAY) as is_writing, running(*command) as child:
+            child.until(is_writing)
             pid = int((server.folder / "data" / "postmaster.pid").read_text().split()[0])
             for process in [psutil.Process(pid), *psutil.Process(pid).children()]:
-                os.kill(process.pid, signal.SIGKILL)
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
             child.wait()
-        assert "Traceback" not in child.output
-        assert stored_count(engine) >= seen
+        assert (child.returncode, "Traceback" in child.output) == (2, False)
+        assert stored_count(engine) == 3
         assert query(engine, BROKEN_DAYS) == []
         backfill(["SIM"], source)
         assert_as_if_undisturbed(engine, source)
@@ -67,6 +69,8 @@ def test_killing_postgres_under_a_backfill_loses_nothing(pipeline, source, monke
 def test_two_runs_of_one_symbol_give_one_result(pipeline, source):
     command = "jumpcal", "backfill", "SIM", "--source", source
     with running(*command) as first, running(*command) as second:
+        with stalled(pipeline, FOURTH_DAY):
+            first.until(lambda: "Waiting for another run" in first.output + second.output)
         outputs = first.finish(), second.finish()
     assert sorted("Nothing changed" in output for output in outputs) == [False, True]
     assert_as_if_undisturbed(pipeline, source)

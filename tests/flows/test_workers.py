@@ -7,13 +7,14 @@ import pytest
 
 from jumpcal.config.errors import JumpcalError
 from jumpcal.flows.backfill import backfill
-from support.chains import numbers, stored_count, write_days
+from support.chains import numbers, stalled, write_days
 from support.processes import free_port, running
 
 
 @pytest.fixture
-def source(pipeline, tmp_path):
-    folder = str(write_days(tmp_path / "chains", 24)[0].parent)
+def source(pipeline, tmp_path, monkeypatch):
+    monkeypatch.setenv("JUMPCAL_MODELS", "bates")
+    folder = str(write_days(tmp_path / "chains", 12)[0].parent)
     backfill(["SIM"], folder, profile="alone")
     return folder
 
@@ -34,9 +35,9 @@ def test_a_cluster_that_loses_a_worker_and_one_out_of_prefects_reach(
 
         command = "jumpcal", "backfill", "SIM", "--source", source, "--scheduler", address
         with running(*command) as child:
-            child.until(lambda: stored_count(pipeline) > 24)
-            workers[0].kill()
-            assert child.poll() is None
+            with stalled(pipeline, "2024-01-02") as is_writing:
+                child.until(is_writing)  # later batches are out, and more are to come
+                workers[0].kill()
             child.finish()
         assert numbers(pipeline) == numbers(pipeline, "alone")
 

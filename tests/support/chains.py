@@ -1,5 +1,6 @@
 """Folders of simulated chains for the flows, and ways to look at what they stored."""
 
+from contextlib import contextmanager
 from functools import cache
 
 import pandas as pd
@@ -56,3 +57,25 @@ def statuses(engine, symbol=None):
 
 def stored_count(engine):
     return query(engine, "SELECT count(*) FROM day_status WHERE status = 'stored'")[0][0]
+
+
+@contextmanager
+def stalled(engine, day):
+    """Hold up whoever stores `day`, halfway through its transaction.
+
+    Yields a function that tells whether somebody is held up.
+    """
+    query(
+        engine,
+        "CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS "
+        "'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';"
+        "CREATE TRIGGER stall AFTER INSERT ON jumpcal_fit FOR EACH ROW "
+        f"WHEN (NEW.trade_date = '{day}') EXECUTE FUNCTION stall()",
+    )
+    holder = engine.connect()
+    holder.exec_driver_sql("SELECT pg_advisory_lock(7)")
+    try:
+        yield lambda: query(engine, "SELECT 1 FROM pg_locks WHERE objid = 7 AND NOT granted") != []
+    finally:
+        holder.invalidate()
+        holder.close()
