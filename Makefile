@@ -16,7 +16,7 @@ lint: .venv/.dev
 	$(BIN)/pyright
 
 bench: .venv/.bench
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python -m jumpcal.benchmarks.speed
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \

@@ -1,0 +1,73 @@
+"""The chains that benchmarks run on: real ones where present, else simulated ones of that size."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from ..analysis.simulation import simulate
+from ..cli.simulate import write_chains
+from ..config.calendars import is_session
+from ..config.settings import Settings
+from ..engine import Surface
+from ..feeds.rates import open_rates
+from ..feeds.source import open_source
+from ..tasks.curve import add_forwards
+from ..tasks.fitting import surface_of
+from ..tasks.validate import screen, select
+
+_DATA = Path(os.environ.get("JUMPCAL_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    symbol: str
+    source: Path
+    rates: Path | None = None
+
+    def arguments(self) -> list[str]:
+        """For `jumpcal backfill`."""
+        rates = ["--rates", str(self.rates)] if self.rates else []
+        return [self.symbol, "--source", str(self.source), *rates]
+
+    def days(self) -> list[date]:
+        with open_source(str(self.source), self.symbol, Settings()) as source:
+            return source.days
+
+    def surfaces(self, start: date | None = None, end: date | None = None) -> Iterator[Surface]:
+        """The quotes that the pipeline fits on each good day, with the default settings."""
+        settings = Settings()
+        instrument = settings.instrument(self.symbol)
+        with open_source(str(self.source), self.symbol, settings, start=start, end=end) as source:
+            days = source.days
+            rates = self.rates and open_rates(str(self.rates), settings, days[0], days[-1])
+            for day in (day for day in days if is_session(instrument.calendar, day)):
+                market = screen(source.chain(day), None, settings)
+                market = add_forwards(market, rates and rates.on(day), settings, instrument)
+                if not (market := select(market, settings)).rejection:
+                    yield surface_of(market.fitted)
+
+
+def real(title: str, symbol: str, name: str, rates: str | None = None) -> Sample | None:
+    """A sample of the real data, if that is present."""
+    source = _DATA / "chains" / name
+    rate_file = _DATA / "rates" / rates if rates else None
+    return Sample(title, symbol, source, rate_file) if source.exists() else None
+
+
+def simulated(folder: Path, days: int, strikes: int) -> Sample:
+    """Each day has 20 rows for each of `strikes`."""
+    path = folder / f"simulated-{days}-{strikes}.csv"
+    if not path.exists():
+        write_chains(simulate(days, strikes=strikes, crash_day=0), path)
+    return Sample(f"simulated, {days} days", "SIM", path)
+
+
+def spx_2019() -> Sample | None:
+    return real("SPX 2019", "SPX", "spx-2019", "treasury-par-1990-2024.csv")
+
+
+def dax() -> Sample | None:
+    return real("DAX", "DAX", "dax-vols-2006-2011.xls")
