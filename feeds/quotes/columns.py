@@ -94,6 +94,7 @@ class Header:
     """The different cells of a column that are not blank."""
     above: str
     """The text of the rows above."""
+    sheet: str = ""
 
     def names(self) -> list[str]:
         """The simplified titles."""

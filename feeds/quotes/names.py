@@ -47,7 +47,7 @@ _NAMES = {
         basispreis ausubungspreis prixdexercice preciodeejercicio implstrike 行权价 执行价 履約價
         権利行使価格""",
     "moneyness": """moneyness spotmoneyness relativestrike strikepct strikepercent moneynesspct
-        mny forwardmoneyness fwdmoneyness""",
+        mny ks kf forwardmoneyness fwdmoneyness""",
     "side": """type optiontype callput putcall cpflag cp pc right side optionright opttype
         optiontyp contracttype callorput putorcall putcallindicator callputflag putcallflag
         iscall isput flag kind optionkind optionside instrumenttype class option typ tipo

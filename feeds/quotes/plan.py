@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...config.errors import InputError
 from ...config.reading import Reading
-from ..cells.dates import readings
+from ..cells.dates import read_day, readings
 from ..cells.tenors import tenor_years
 from ..cells.text import simplify
 from . import titles
@@ -17,6 +17,7 @@ from .layouts import GRID, Layout, recognise
 from .names import NAMES, PRICES, SIDED, TERMS, VALUES, VOLS, name_of
 
 _LONGEST_YEARS, _LONGEST_FIRST_YEARS = 30, 6
+_SESSIONS = re.compile("business|trading|working", re.IGNORECASE)
 _UNITS = {"d": "days", "m": "months", "y": "years"}
 
 
@@ -66,7 +67,8 @@ def make_plan(header: Header, name: str, settings: Reading) -> Plan:
             )
             found["trade_date"] = found.pop("time")
 
-    if "strike" in found and any("%" in cell for cell in header.sample(found["strike"])):
+    strike = found.get("strike")
+    if strike is not None and "%" in "".join([header.titles[strike], *header.sample(strike)]):
         found["moneyness"] = found.pop("strike")
 
     guesses_sides = False
@@ -154,6 +156,12 @@ def _one_term(view: View, header: Header) -> View:
         view.pop("tenor", None)
     elif isinstance(tenor := view.get("tenor"), int):
         view[_tenor_field(header.titles[tenor], header.sample(tenor))] = view.pop("tenor")
+    if isinstance(days := view.get("days"), int) and _SESSIONS.search(header.titles[days]):
+        if not view.keys() & {"expiry", "contract", "years"}:
+            raise InputError(
+                f"column {header.titles[days]!r} counts trading days. Give calendar days or dates."
+            )
+        del view["days"]
     return view
 
 
@@ -192,7 +200,8 @@ def _complete(view: View, header: Header, settings: Reading) -> View:
             raise _lacks(f"holds the {field}", field, header)
     if view.keys() & {*TERMS, "contract"}:
         return view
-    if not (expiry := settings.expiry or titles.expiry(header.above)):
+    of_sheet = read_day(header.sheet) if "trade_date" in view else None
+    if not (expiry := settings.expiry or titles.expiry(header.above) or of_sheet):
         raise _lacks(
             "holds the expiry", "expiry", header, " If there is one only: --set expiry=YYYY-MM-DD."
         )

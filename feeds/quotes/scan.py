@@ -106,7 +106,7 @@ def _header(table: Table, first: Piece | None) -> Header:
         step = max(len(cells) // _SAMPLE_CELLS, 1)
         return [cell for cell in cells[::step].to_pylist() if cell not in ("", table.header[index])]
 
-    return Header(table.header, sample, " ".join(chain.from_iterable(table.titles)))
+    return Header(table.header, sample, " ".join(chain.from_iterable(table.titles)), table.sheet)
 
 
 class _Scanner:

@@ -24,6 +24,8 @@ def strikes(rows: Rows, columns: Columns, is_in_coin: bool) -> np.ndarray:
 
 def _scale(rows: Rows, strike: np.ndarray, columns: Columns, is_in_coin: bool) -> float:
     known = strike[strike > 0]
+    if (strike < 0).sum() > rows.count / 10:
+        raise InputError("many strikes are negative. If they are logarithms, write them as levels.")
     if not known.size:
         return 1
     if rows.contracts:
@@ -79,7 +81,7 @@ def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
     if rows.has_percent_sign("moneyness") or (moneyness > _PERCENT_MONEYNESS).mean() > 0.5:
         moneyness /= 100
     base = rows.settings.moneyness
-    if "forward" in title or "fwd" in title or np.isnan(columns["spot"]).all():
+    if "forward" in title or "fwd" in title or title == "kf" or np.isnan(columns["spot"]).all():
         base = "forward"
     if np.isnan(columns[base]).all():
         raise InputError(

@@ -1,7 +1,10 @@
 """The prices, vols and market data of a day's rows."""
 
+import re
+
 import numpy as np
 
+from ...config.errors import InputError
 from ..cells.units import as_decimal, names_percent, vol_unit
 from .names import VOLS
 from .rows import Columns, Rows
@@ -57,6 +60,8 @@ def _rates(rows: Rows) -> np.ndarray:
     rates = rows.number("rate")
     if not rows.has("rate"):
         return rates
+    if re.search(r"(?i)(?<![a-z])bps?(?![a-z])", rows.plan.title("rate")):
+        return rates / 10_000
     unit = rows.settings.rate_unit
     if rows.has_percent_sign("rate") or (not unit and names_percent(rows.plan.title("rate"))):
         unit = "percent"
@@ -65,7 +70,13 @@ def _rates(rows: Rows) -> np.ndarray:
         unit = "percent" if is_bloomberg else rows.scan.rate_unit(rates, rows.settings.decimal)
     if unit == "percent":
         rows.notes.append("Rates are read as per cent, compounded continuously.")
-    return as_decimal(rates, unit)
+    rates = as_decimal(rates, unit)
+    if (np.abs(rates) > 1).mean() > 0.5:
+        raise InputError(
+            f"column {rows.plan.title('rate')!r} has rates of over 100%. Give their unit with "
+            "--set rate_unit=percent, or leave the column out with --set columns.rate=."
+        )
+    return rates
 
 
 def vols(rows: Rows) -> Columns:

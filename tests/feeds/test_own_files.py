@@ -60,9 +60,33 @@ def test_months_are_not_taken_for_years(title):
     assert_is_the_chain(table().assign(**{title: 12 * chain().quotes.years}).drop(columns="expiry"))
 
 
-def test_fractional_days_are_not_taken_for_years():
-    with pytest.raises(InputError, match="may count days or years"):
-        pulled(table().assign(ttm=16.25).drop(columns="expiry"))
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"ttm": 16.25}, "may count days or years"),
+        ({"T (business days)": 80}, "counts trading days"),
+        ({"dte": 30, "rate": 400}, "over 100%"),
+        ({"dte": 30, "strike": np.log(table().strike / 100)}, "logarithms"),
+    ],
+)
+def test_doubtful_units_are_refused(columns, words):
+    with pytest.raises(InputError, match=words):
+        pulled(table().assign(**columns).drop(columns="expiry"))
+
+
+@pytest.mark.parametrize(("title", "scale"), [("Strike %", 100), ("K/S", 1)])
+def test_a_title_may_say_that_strikes_are_relative(title, scale):
+    vols = table().assign(spot=120.0, iv=0.2, **{title: scale * table().strike / 120})
+    quotes = pulled(vols.drop(columns=["strike", "bid", "ask"])).quotes
+    assert np.allclose(quotes.strike, table().strike)
+
+
+def test_sheets_may_be_named_for_their_expiries():
+    with pd.ExcelWriter("chain.xlsx") as book:
+        for expiry, rows in table().groupby(table().expiry.astype(str)):
+            rows.drop(columns="expiry").to_excel(book, sheet_name=str(expiry), index=False)
+    got = read("chain.xlsx", "SIM")
+    assert got.trade_date == DAY and sorted(got.quotes.expiry) == sorted(table().expiry)
 
 
 def test_rough_years_yield_to_the_expiry():
@@ -90,6 +114,7 @@ def test_settlement_prices_serve_beside_zero_quotes_and_last_prices_do_not():
     "carry",
     [
         {"r": RATE, "q": PAYOUT},
+        {"rate (bp)": 10_000 * RATE, "q": PAYOUT},
         {"rate": 100 * RATE, "div_yield": 100 * PAYOUT},
         {"discount_factor": np.exp(-RATE * chain().quotes.years), "dividend_yield": "2%"},
     ],
