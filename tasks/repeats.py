@@ -9,7 +9,6 @@ from .quote_table import typical
 
 _MANY_TRADED = 100
 _MANY_VALUES = 100
-_FEW_VOLS = 10
 
 
 def is_repeated(quotes: Columns, basis: Basis, previous: Columns) -> np.ndarray:
@@ -44,12 +43,12 @@ def is_coarse(quotes: Columns) -> bool:
 def may_rest(quotes: Columns, basis: Basis, previous: Columns) -> bool:
     """Whether the underlying shows a new day, on which every quote could yet be the same.
 
-    Coarse prices can if it moved by less than their spread. Vols can if they are a few marks.
+    Coarse prices can if it moved by less than their spread. Vols can whenever it moved.
     """
     moves = (abs(typical(quotes[name]) - typical(previous[name])) for name in ("spot", "forward"))
     move = next((move for move in moves if move > 0), 0)
     if basis == "vols":
-        return move > 0 and np.unique(quotes["value"]).size < _FEW_VOLS
+        return move > 0
     return is_coarse(quotes) and 0 < move < typical(quotes["spread"])
 
 

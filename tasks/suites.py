@@ -137,6 +137,8 @@ def chain_suite(measured: Container[str], is_busy: bool, is_coarse: bool) -> lis
     if "is_repeated" in measured:
         most = _MOST_COARSE_REPEATED if is_coarse else _MOST_REPEATED
         suite.append(_is_new("new_quotes", "is_repeated", "quotes", most))
+    if "is_resting" in measured:
+        suite.append(_has_moved())
     if "is_trade_repeated" in measured:
         suite.append(_is_new("new_trades", "is_trade_repeated", "trades", _MOST_TRADES_REPEATED))
     if "days_since_trade" in measured:
@@ -188,6 +190,20 @@ def _is_new(name: str, column: str, things: str, most: float) -> Rule:
     words = f"The {things} are not those of the previous chain."
     expectation = gxe.ExpectColumnMeanToBeBetween(column=column, max_value=most, description=words)
     return Rule(name, expectation, explain=explain)
+
+
+@cache
+def _has_moved() -> Rule:
+    def explain(*_: Any) -> str:
+        return "The underlying moved, but the quotes are the previous day's; they may be stale."
+
+    expectation = gxe.ExpectColumnMeanToBeBetween(
+        column="is_resting",
+        max_value=_MOST_COARSE_REPEATED,
+        severity=FailureSeverity.WARNING,
+        description="Some quotes moved with the underlying.",
+    )
+    return Rule("moving_quotes", expectation, explain=explain)
 
 
 @cache

@@ -66,8 +66,8 @@ def _screen_chain(market: Market, previous: Chain | None) -> Market:
         measures["is_of_another_spot"] = quote_table.is_of_another_spot(quotes)
     if previous:
         _, before = quote_table.as_numbers(previous)
-        if not repeats.may_rest(quotes, market.basis, before):
-            measures["is_repeated"] = repeats.is_repeated(quotes, market.basis, before)
+        name = "is_resting" if repeats.may_rest(quotes, market.basis, before) else "is_repeated"
+        measures[name] = repeats.is_repeated(quotes, market.basis, before)
         if (repeated := repeats.is_trade_repeated(quotes, before)) is not None:
             measures["is_trade_repeated"] = repeated
     if chain.latest_trade:

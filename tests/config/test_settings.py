@@ -130,4 +130,6 @@ def test_a_near_miss_of_a_profile_draws_a_warning():
 
 def test_the_manual_names_every_setting():
     manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    assert [name for name in Settings.model_fields if not re.search(rf"`(--set )?{name}\b", manual)] == []
+    assert [
+        name for name in Settings.model_fields if not re.search(rf"`(--set )?{name}\b", manual)
+    ] == []

@@ -204,6 +204,7 @@ def test_a_run_leaves_an_artifact_and_a_rejection_fails_it(pipeline, files):
     run_id = state.state_details.flow_run_id
     assert query(pipeline, "SELECT DISTINCT flow_run_id::text FROM day_status") == [(str(run_id),)]
     with get_client(sync_client=True) as client:
-        [artifact] = [each for each in client.read_artifacts() if each.flow_run_id == run_id]
+        ours = [each for each in client.read_artifacts() if each.key == "jumpcal-run"]
+    [artifact] = [each for each in ours if each.flow_run_id == run_id]
     assert "| SIM | 2024-01-08 | merton | converged |" in artifact.data
     assert "| SIM | 2024-01-03 | rejected |" in artifact.data

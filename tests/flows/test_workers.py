@@ -1,4 +1,4 @@
-"""Many workers give the numbers of one process."""
+"""A cluster gives the numbers of one process. `test_faults.py` shows it for local workers."""
 
 import socket
 from contextlib import ExitStack
@@ -45,11 +45,6 @@ def test_a_cluster_that_loses_a_worker_and_one_out_of_prefects_reach(
         backfill(["SIM"], source, profile="afar", scheduler=address)
         assert numbers(pipeline, "afar") == numbers(pipeline, "alone")
     assert not (tmp_path / "elsewhere" / "postgres").exists()
-
-
-def test_local_processes(pipeline, source):
-    backfill(["SIM"], source, workers=2)
-    assert numbers(pipeline) == numbers(pipeline, "alone")
 
 
 def test_an_address_that_is_no_scheduler_is_named(pipeline):

@@ -14,6 +14,10 @@ def prefect_server(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JUMPCAL_HOME", str(tmp_path_factory.mktemp("prefect")))
+        for service in ("EVENT_PERSISTER", "TRIGGERS", "TASK_RUN_RECORDER", "SCHEDULER"):
+            patch.setenv(
+                f"PREFECT_SERVER_SERVICES_{service}_ENABLED", "false"
+            )  # they only cost time
         server = local_server(free_port())
         url = server.__enter__()
     yield url

@@ -205,19 +205,18 @@ def test_new_quotes_beside_the_previous_days_trades_are_a_repeat():
 
 
 @pytest.mark.parametrize("spot", [SPOT, SPOT + 1])
-def test_a_repeat_is_caught_where_expiries_and_strikes_move_with_the_day(spot):
+def test_a_repeat_is_caught_where_expiries_move_with_the_day(spot):
     def moved(pulled):
         return changed(pulled, expiry=lambda q: q.expiry + pd.Timedelta(days=1), spot=spot)
 
     assert failed(prepared(moved(chain()), previous=chain())) == ["new_quotes"]
-    later = changed(moved(vol_grid()), strike=lambda q: q.strike * spot / SPOT)
-    assert failed(prepared(later, previous=vol_grid())) == ["new_quotes"]
 
 
-def test_a_flat_vol_may_rest_while_the_spot_moves():
-    flat = changed(vol_grid(), vol=0.2)
-    assert failed(prepared(flat, previous=flat)) == ["new_quotes"]
-    assert not failed(prepared(changed(flat, spot=SPOT + 1), previous=flat))
+def test_vols_that_rest_while_the_spot_moves_draw_a_note():
+    assert failed(prepared(vol_grid(), previous=vol_grid())) == ["new_quotes"]
+    market = prepared(changed(vol_grid(), spot=SPOT + 1), previous=vol_grid())
+    assert market.rejection is None
+    assert any("may be stale" in note for note in market.notes)
 
 
 def test_a_quiet_day_of_coarse_prices_is_no_repeat():
