@@ -8,6 +8,7 @@ demo: .venv/.product
 	$(BIN)/jumpcal demo
 
 test: lint
+	-@command -v chromium >/dev/null || $(BIN)/playwright install --no-shell chromium
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.dev

@@ -6,9 +6,11 @@ read start at once.
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from ..config.environment import prepare_environment
 from ..config.errors import JumpcalError
 from . import (
     calibrate,
@@ -46,10 +48,28 @@ app.command()(serve.serve)
 app.add_typer(database.app, name="db")
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(version("jumpcal"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
     """Run the command line, showing a user's mistake as one message."""
     # The matrices are small, and threads only slow them. NumPy reads this when first imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare_environment()
     try:
         app()
     except JumpcalError as error:

@@ -1,6 +1,7 @@
-"""Environment defaults that must be in place before Prefect or Great Expectations is imported."""
+"""Environment defaults that must be in place before the heavy libraries are imported."""
 
 import os
+from pathlib import Path
 
 from .home import home
 
@@ -10,10 +11,23 @@ _NO_TELEMETRY = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
 }
+_LOOPBACK = "127.0.0.1"
 
 
 def prepare_environment() -> None:
-    """Switch telemetry off and keep Prefect's state in the home, unless told otherwise."""
+    """Switch telemetry off and keep the libraries' state in the home, unless told otherwise."""
     defaults = _NO_TELEMETRY | {"PREFECT_HOME": str(home() / "prefect")}
+    if not os.access(Path(__file__).parents[1] / "engine", os.W_OK):
+        defaults["NUMBA_CACHE_DIR"] = str(home() / "kernels")
     for name, value in defaults.items():
         os.environ.setdefault(name, value)
+    _keep_proxies_off_loopback()
+
+
+def _keep_proxies_off_loopback() -> None:
+    """A company's proxy cannot reach the local Prefect server."""
+    if not any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
+        return
+    spared = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""  # noqa: SIM112
+    if spared != "*" and _LOOPBACK not in spared:
+        os.environ["no_proxy"] = f"{spared},{_LOOPBACK}".lstrip(",")  # noqa: SIM112

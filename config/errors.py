@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+__all__ = ["JumpcalError"]
+
 
 class JumpcalError(Exception):
     """A command cannot go on. Shown as one message, with no traceback."""

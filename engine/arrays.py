@@ -1,6 +1,7 @@
 """Array types, and the one way in which kernels are compiled."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,8 +27,11 @@ def summing_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, fastmath: set[str]) -> _Function:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
-    return cast(_Function, compiler(function))
+    compiler = partial(numba.njit, function, nogil=True, error_model="numpy", fastmath=fastmath)
+    try:
+        return cast(_Function, compiler(cache=True))
+    except RuntimeError:  # there is no folder to write the cache to
+        return cast(_Function, compiler())
 
 
 def flatten(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:

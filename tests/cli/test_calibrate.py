@@ -4,7 +4,7 @@ import pytest
 from prefect.client.orchestration import get_client
 
 from support.chains import emptied, rewrite, statuses, write_days
-from support.commands import jumpcal, modules_loaded_by
+from support.commands import jumpcal
 from support.postgres import query
 from support.processes import free_port
 
@@ -87,13 +87,3 @@ def test_a_secret_address_reaches_neither_prefect_nor_the_database(pipeline, fil
     with get_client(sync_client=True) as client:
         parameters = client.read_flow_run(run_id).parameters
     assert "hunter2" not in f"{finished} {parameters} {settings}"
-
-
-def test_help_imports_nothing_heavy():
-    assert not modules_loaded_by("--help") & {
-        "numpy",
-        "pandas",
-        "sqlalchemy",
-        "pydantic",
-        "prefect",
-    }

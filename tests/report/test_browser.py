@@ -12,16 +12,15 @@ from jumpcal.report import write_report
 from support.histories import DAYS, EVENT, crisis, priced_day, store_all
 from support.records import bad_day
 
-pytestmark = pytest.mark.xdist_group("browser")
-
 MARKUP = '</script><img src="x" onerror="console.log(1)"><b>bold</b>'
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not installed")
     with sync_playwright() as playwright:
+        names = "chromium", "chromium-browser", playwright.chromium.executable_path
+        if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+            pytest.skip("Chromium is not installed; `make test` installs it")
         yield playwright.chromium.launch(executable_path=chromium)
 
 

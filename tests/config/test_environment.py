@@ -1,0 +1,31 @@
+import os
+from urllib.request import proxy_bypass_environment
+
+import pytest
+
+from jumpcal.config.environment import prepare_environment
+
+
+@pytest.fixture(autouse=True)
+def bare(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "environ", {"JUMPCAL_HOME": str(tmp_path)})
+
+
+def test_telemetry_is_off_and_prefect_lives_in_the_home(tmp_path):
+    prepare_environment()
+    assert os.environ["PREFECT_HOME"] == str(tmp_path / "prefect")
+    assert {value for name, value in os.environ.items() if "ENABLE" in name} == {"false"}
+    assert "NUMBA_CACHE_DIR" not in os.environ
+
+
+def test_a_read_only_installation_keeps_its_kernels_in_the_home(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    prepare_environment()
+    assert os.environ["NUMBA_CACHE_DIR"] == str(tmp_path / "kernels")
+
+
+def test_a_proxy_is_kept_off_loopback_and_its_other_exceptions_stay():
+    os.environ.update(HTTP_PROXY="http://proxy.example:3128", NO_PROXY="intranet.example")
+    prepare_environment()
+    hosts = "127.0.0.1", "intranet.example", "vendor.example"
+    assert [bool(proxy_bypass_environment(host)) for host in hosts] == [True, True, False]
