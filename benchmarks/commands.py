@@ -11,8 +11,15 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from ..db.connection import connect
+from ..db.query import run_query
+
 _PROGRAM = Path(sys.executable).with_name("jumpcal")
 _profiles = count()
+_PACE = """
+    SELECT extract(epoch FROM max(stored_at) - min(stored_at)) / (count(*) - 1) FROM day_status
+    GROUP BY profile ORDER BY max(stored_at) DESC LIMIT 1
+"""
 
 
 @dataclass(frozen=True)
@@ -65,3 +72,8 @@ def timed(*arguments: object) -> Cost:
 def backfill(*arguments: object) -> Cost:
     """Into a new profile, so that no day is skipped."""
     return timed("backfill", *arguments, "--profile", f"run-{next(_profiles)}")
+
+
+def seconds_a_day() -> float:
+    """The mean time between the last backfill's writes, which has no start-up in it."""
+    return float(run_query(connect(), _PACE)[1][0][0])

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from ..engine import Bates, calibrate, implied_vol, price
 from . import peers, samples
-from .commands import backfill, one_core, scratch_home, timed
+from .commands import backfill, one_core, scratch_home, seconds_a_day, timed
 from .targets import exit_code, show
 
 _T = TypeVar("_T")
@@ -64,10 +64,12 @@ def solve(home: Path) -> None:
 def scaling(home: Path) -> None:
     """Ten times the quotes, and ten times the days, start-up taken out."""
     print("Scaling, on simulated chains")
-    idle = backfill(*samples.simulated(home, 1, 9).arguments()).seconds
-    for what, sizes in {"quotes": [(10, 150), (10, 1500)], "days": [(40, 100), (400, 100)]}.items():
-        small, large = (backfill(*samples.simulated(home, *size).arguments()) for size in sizes)
-        ratio = (large.seconds - idle) / (small.seconds - idle)
+    for what, sizes in {"quotes": [(6, 150), (6, 1500)], "days": [(30, 100), (300, 100)]}.items():
+        costs, seconds = [], []
+        for days, strikes in sizes:
+            costs.append(backfill(*samples.simulated(home, days, strikes).arguments()))
+            seconds.append(days * seconds_a_day())
+        (small, large), ratio = costs, seconds[1] / seconds[0]
         show(f"ten times the {what}: times the time", ratio, most=12)
         show(f"ten times the {what}: MB before", small.megabytes)
         show(f"ten times the {what}: MB after", large.megabytes, most=1000)

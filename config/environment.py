@@ -28,6 +28,6 @@ def _keep_proxies_off_loopback() -> None:
     """A company's proxy cannot reach the local Prefect server."""
     if not any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
         return
-    spared = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""  # noqa: SIM112
+    spared = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if spared != "*" and _LOOPBACK not in spared:
-        os.environ["no_proxy"] = f"{spared},{_LOOPBACK}".lstrip(",")  # noqa: SIM112
+        os.environ["no_proxy"] = f"{spared},{_LOOPBACK}".lstrip(",")
