@@ -10,7 +10,6 @@ moves to `Re z = 1/2`, which always exists and leaves the call less the forward.
 """
 
 import numpy as np
-from scipy.fft import hfft
 
 from .arrays import Complexes, Floats
 from .model import FourierModel
@@ -38,12 +37,11 @@ def carr_madan_time_values(model: FourierModel, log_strike: Floats, years: float
     tails = np.abs(integrand(_SIZES[:, None] * _PROBES)).max(axis=1) * step * _SIZES
     if tails[-1] > _TAIL:
         raise ValueError(f"{model} has too little diffusion for the FFT. Use the lewis method.")
-    terms = integrand(
-        np.arange(_SIZES[np.flatnonzero(np.append(1, tails) > _TAIL)[-1]], dtype=float)
-    )
+    size = int(_SIZES[1 + np.flatnonzero(tails > _TAIL).max(initial=-1)].item())
+    terms = integrand(np.arange(size, dtype=float))
 
     count = _PADDING * terms.size
-    damped = hfft(terms, count) * step / (2 * np.pi)
+    damped = np.fft.hfft(terms, count) * step / (2 * np.pi)
     call = _interpolated(damped, log_strike * count * step / (2 * np.pi))
     call = call * np.exp(-damping * log_strike) + (damping < 0)
     return (call - np.maximum(-np.expm1(log_strike), 0.0)) * np.exp(-0.5 * log_strike)

@@ -56,6 +56,7 @@ class _Cluster(Workers):
     def start(self, steps: Steps, days: Batch) -> Promise:
         from distributed import KilledWorker
 
+        promise: Any
         if self._is_tracked:
             promise = _as_task(self._runner, steps, days)
         else:

@@ -86,7 +86,7 @@ class Svi(SmileModel):
         """Given `m` and `sigma` the fit is linear (Zeliade 2009), so search over those two."""
         k, width = surface.log_strike, max(np.ptp(surface.log_strike), 0.02)
         specs = cls.parameters()
-        lower, upper = np.transpose([specs["m"].bounds, np.log(specs["sigma"].bounds)])
+        lower, upper = np.column_stack([specs["m"].bounds, np.log(specs["sigma"].bounds)])
 
         def errors(point: Floats) -> Floats:
             return _linear_fit(surface, point[0], np.exp(point[1]))[0]
