@@ -1,6 +1,7 @@
 """Running a flow from the command line: its Prefect server, its progress bar and its summary."""
 
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -91,6 +92,7 @@ def _choose_server(stack: ExitStack) -> Callable[[], str]:
     server = SubprocessASGIServer()
     stack.callback(server.stop)
     stack.callback(_flush)
+    stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, _leave))
 
     def start() -> str:
         server.start()
@@ -99,6 +101,13 @@ def _choose_server(stack: ExitStack) -> Callable[[], str]:
         return server.api_url
 
     return start
+
+
+def _leave(*_: object) -> None:
+    """Ctrl-C ends the temporary server too, so there is nobody left to tell. Days stay whole."""
+    show_cursor = "\x1b[?25h" if os.isatty(2) else ""
+    os.write(2, f"{show_cursor}\nStopped. Run the command again to finish.\n".encode())
+    os._exit(130)
 
 
 def _flush() -> None:
