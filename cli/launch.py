@@ -28,7 +28,7 @@ _DEFAULTS = {
 
 @contextmanager
 def flow_session() -> Iterator[None]:
-    """Start what flows need. Postgres, Prefect's server and the slow imports overlap."""
+    """Start what flows need. Prefect's server starts while the slow imports run."""
     from ..db.connection import connect
 
     for name, value in _DEFAULTS.items():

@@ -34,13 +34,12 @@ def serve(
     now: Annotated[bool, typer.Option("--now", help="Also run each symbol at once.")] = False,
 ) -> None:
     """Calibrate each symbol after its exchange's close, every day, until stopped."""
-    from ..config.instruments import canonical_symbol
     from ..config.settings import load_settings
     from ..tasks.request import Request
 
     overrides = checked_overrides(profile, models, assignments)
     settings = load_settings(profile, overrides)
-    names = list(dict.fromkeys(map(canonical_symbol, symbols or settings.symbols)))
+    names = settings.chosen_symbols(symbols)
     if not names:
         raise JumpcalError(
             'Name the symbols, as in `jumpcal serve SPX`, or set symbols = ["SPX"] in jumpcal.toml.'

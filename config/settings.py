@@ -3,7 +3,7 @@
 import codecs
 import os
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from .errors import JumpcalError, unknown
 from .home import home
-from .instruments import KNOWN, Instrument
+from .instruments import KNOWN, Instrument, canonical_symbol
 from .operation import Operation
 from .profile import Profile
 from .reading import Reading
@@ -36,6 +36,10 @@ class Settings(Profile, Reading, Operation):
     def method(self) -> Profile:
         """The settings that decide the numbers, and no others."""
         return Profile.model_validate({name: getattr(self, name) for name in Profile.model_fields})
+
+    def chosen_symbols(self, named: Sequence[str] | None) -> list[str]:
+        """Those `named`, else the `symbols` setting: each once, by its canonical name."""
+        return list(dict.fromkeys(map(canonical_symbol, named or self.symbols)))
 
     def instrument(self, symbol: str) -> Instrument:
         """The known facts of `symbol`, overridden by the user's."""

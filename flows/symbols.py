@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from ..config.errors import DatabaseError, JumpcalError, WorkerError
-from ..config.instruments import canonical_symbol
 from ..tasks.announce import alert, publish
 from ..tasks.models import check_models
 from ..tasks.request import Request
@@ -20,7 +19,7 @@ def run_symbols(
     """Carry out `request` for each symbol, and say how it went. Raises if anything went wrong."""
     settings = request.settings
     check_models(settings)
-    names = list(dict.fromkeys(map(canonical_symbol, symbols or settings.symbols)))
+    names = settings.chosen_symbols(symbols)
     if not names:
         raise JumpcalError('Name a symbol, or set symbols = ["SPX"] in jumpcal.toml.')
 
