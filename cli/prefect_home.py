@@ -31,9 +31,8 @@ def claimed_folder(main_only: bool = False) -> Iterator[Path]:
             continue
         try:
             (folder / ADDRESS_FILE).unlink(missing_ok=True)
-            if not (
-                folder / "ready"
-            ).exists():  # a kill during the first start leaves half a schema
+            # A kill during the first start leaves half a schema.
+            if not (folder / "ready").exists():
                 for leftover in folder.glob("prefect.db*"):
                     leftover.unlink()
             yield folder

@@ -75,10 +75,7 @@ def write_chains(days: Iterable["SimulatedDay"], output: Path | None) -> list[di
     if output:
         (folder or output.parent).mkdir(parents=True, exist_ok=True)
     truths = []
-    is_one_file = output and not folder
-    with (
-        output.open("w", newline="") if output and is_one_file else nullcontext(sys.stdout) as file
-    ):
+    with output.open("w", newline="") if output and not folder else nullcontext(sys.stdout) as file:
         for day in days:
             if folder:
                 day.quotes.to_csv(folder / f"simulated-{day.trade_date}.csv", index=False)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import time
-from typing import Literal
+from typing import Literal, Self
 
 from .errors import JumpcalError
 from .section import CommaList, Section
@@ -28,6 +28,10 @@ class Instrument(Section):
     is_index: bool = False
     """Live sources mark an index's name, as in ^SPX."""
     is_volatility: bool = False
+
+    def overridden_by(self, own: Self | None) -> Self:
+        """These facts, but for those that `own` sets."""
+        return self.model_copy(update=own.model_dump(exclude_unset=True)) if own else self
 
 
 _OPEN = time(9, 30)

@@ -3,15 +3,15 @@
 from datetime import date, datetime, time, timedelta
 
 from .calendars import last_finished_session, last_opened_session, session_close, sessions
+from .instruments import CRYPTO
 
 _DAY = timedelta(days=1)
 _BEFORE_MIDNIGHT = timedelta(minutes=10)
-_ALWAYS_OPEN = "24/7"
 
 
 def due_session(calendar: str, moment: datetime) -> date:
     """The last finished session. A market that never closes is caught while its day lasts."""
-    if calendar == _ALWAYS_OPEN:
+    if calendar == CRYPTO.calendar:
         return last_opened_session(calendar, moment)
     return last_finished_session(calendar, moment)
 
@@ -23,7 +23,8 @@ def evening_cron(calendar: str, minutes_after_close: float, today: date) -> str:
         session_close(calendar, day).replace(tzinfo=None) - datetime.combine(day, time())
         for day in days
     )
-    wait = -_BEFORE_MIDNIGHT if calendar == _ALWAYS_OPEN else timedelta(minutes=minutes_after_close)
+    never_closes = calendar == CRYPTO.calendar
+    wait = -_BEFORE_MIDNIGHT if never_closes else timedelta(minutes=minutes_after_close)
     runs = [datetime.combine(day, time()) + close + wait for day in days]
     weekdays = ",".join(sorted({run.strftime("%w") for run in runs}))
     return f"{runs[0].minute} {runs[0].hour} * * {weekdays}"

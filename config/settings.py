@@ -43,10 +43,7 @@ class Settings(Profile, Reading, Operation):
 
     def instrument(self, symbol: str) -> Instrument:
         """The known facts of `symbol`, overridden by the user's."""
-        facts = KNOWN.get(symbol, Instrument())
-        if own := self.instruments.get(symbol):
-            return facts.model_copy(update=own.model_dump(exclude_unset=True))
-        return facts
+        return KNOWN.get(symbol, Instrument()).overridden_by(self.instruments.get(symbol))
 
 
 def load_settings(profile: str | None = None, assignments: Iterable[str] = ()) -> Settings:

@@ -42,5 +42,4 @@ class Request:
     def facts(self, underlying: str, layout: Layout) -> Instrument:
         """The user's facts of the symbol, over the underlying's known ones or the layout's."""
         usual = KNOWN.get(self.underlying) or KNOWN.get(underlying) or layout.market
-        own = self.settings.instruments.get(self.symbol or underlying)
-        return usual.model_copy(update=own.model_dump(exclude_unset=True)) if own else usual
+        return usual.overridden_by(self.settings.instruments.get(self.symbol or underlying))
