@@ -13,6 +13,7 @@ from ..cells.dates import read_clock, read_day, read_moment
 from ..cells.text import compute, convert, matches
 from ..chain import QUOTE_COLUMNS, Chain
 from . import sides, terms, titles, values
+from .agreement import check_against_symbols
 from .clock import Clock
 from .dating import Part, latest_trade
 from .melt import not_options
@@ -50,6 +51,7 @@ def build_chain(
     columns["strike"] = strikes(rows, columns, is_in_coin)
     if scan.plan.guesses_sides and rows.has_prices:
         columns["is_call"] = sides.by_prices(rows, columns)
+    check_against_symbols(rows, columns)
     if is_in_coin:
         columns |= values.from_coin(rows, columns)
 

@@ -33,14 +33,18 @@ def carry(rows: Rows, years: np.ndarray) -> Columns:
     rate = _rates(rows)
     if not rows.has("rate"):
         rate = -np.log(rows.positive("discount")) / np.where(years > 0, years, np.nan)
-    payout = rows.number("dividend_yield")
-    if (
-        rows.has_percent_sign("dividend_yield")
-        or names_percent(rows.plan.title("dividend_yield"))
-        or (payout > _HIGHEST_YIELD).any()
-    ):
+    return {"rate": rate, "dividend_yield": _dividend_yields(rows)}
+
+
+def _dividend_yields(rows: Rows) -> np.ndarray:
+    payout, title = rows.number("dividend_yield"), rows.plan.title("dividend_yield")
+    is_marked = rows.has_percent_sign("dividend_yield") or names_percent(title)
+    if is_marked or (payout > _HIGHEST_YIELD).any():
         payout /= 100
-    return {"rate": rate, "dividend_yield": np.where(abs(payout) > _HIGHEST_YIELD, np.nan, payout)}
+        rows.notes.append("Dividend yields are read as per cent.")
+    if (is_implausible := abs(payout) > _HIGHEST_YIELD).any():
+        rows.notes.append(f"Dividend yields of over {_HIGHEST_YIELD:.0%} are not used.")
+    return np.where(is_implausible, np.nan, payout)
 
 
 def _is_the_underlyings(rows: Rows, field: str) -> bool:

@@ -1,5 +1,6 @@
 """Files that could be misread: each is read right, or refused with the flag that settles it."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -302,3 +303,49 @@ def test_a_grid_in_doubt_is_not_guessed():
     with pytest.raises(InputError, match="grid_strikes=percent"):
         read(path, "ABC", "spot=95", date=DAY)
     assert read(path, "ABC", "spot=95", "grid_strikes=absolute", date=DAY).quotes["strike"][0] == 90
+
+
+WITH_SYMBOLS = "date,option_symbol,expiry,strike,type,bid,ask"
+
+
+def beside_symbol(quote, **changes):
+    own = replace(quote, **changes)
+    return [DAY, quote.osi("SPY"), own.expiry, own.strike, own.letter, own.bid, own.ask]
+
+
+@pytest.mark.parametrize(
+    ("field", "change"),
+    [
+        ("side", {"is_call": not SPY.quotes[0].is_call}),
+        ("strike", {"strike": SPY.quotes[0].strike + 0.5}),
+        ("expiry", {"expiry": SPY.quotes[0].expiry + timedelta(days=7)}),
+    ],
+)
+def test_a_row_that_contradicts_its_symbol_is_set_aside(field, change):
+    first, *rest = SPY.quotes
+    chain = read(table(WITH_SYMBOLS, lambda q: beside_symbol(q, **change if q == first else {})))
+    assert quotes_of(chain) == set(rest)
+    assert chain.quotes["problem"][0].startswith(f"the {field} ")
+    assert chain.quotes["problem"][0].endswith("is not that of the option symbol")
+
+
+def test_a_column_that_contradicts_most_symbols_is_noted_with_the_way_out():
+    path = table(WITH_SYMBOLS, lambda q: beside_symbol(q, strike=q.strike / 2))
+    chain = read(path)
+    assert quotes_of(chain) == {replace(q, strike=q.strike / 2) for q in SPY.quotes}
+    assert any("--set columns.strike=" in note for note in chain.notes)
+    assert quotes_of(read(path, None, "columns.strike=")) == set(SPY.quotes)
+
+
+@pytest.mark.parametrize(
+    ("written", "value", "notes"),
+    [
+        ("0.013", 0.013, []),
+        ("1.3", 0.013, ["Dividend yields are read as per cent."]),
+        ("-0.4", np.nan, ["Dividend yields of over 15% are not used."]),
+    ],
+)
+def test_what_is_made_of_a_dividend_yield_is_noted(written, value, notes):
+    chain = read(table(f"{WITH_SYMBOLS},div_yield", lambda q: [*beside_symbol(q), written]))
+    assert chain.quotes["dividend_yield"][0] == pytest.approx(value, nan_ok=True)
+    assert [note for note in chain.notes if "Dividend" in note] == notes
