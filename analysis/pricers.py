@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import engine
 from ..config.errors import JumpcalError
+from ..config.instruments import MADE_EUROPEAN
 from ..db.frames import Views, open_views
 from ..db.read import choose_model
 from ..engine.arrays import Floats
@@ -132,7 +133,9 @@ def pricer(
         names = "expiry parameter value"
         parameters = views.read("parameter_history", names, trade_date=day, model=model)
         stored = views.read("forward_history", "expiry years forward discount", trade_date=day)
-        [(_, spot, settings)] = views.read("day_status", "spot settings", trade_date=day).to_numpy()
+        status = views.read("day_status", "spot settings notes", trade_date=day)
+    [(_, spot, settings, notes)] = status.to_numpy()
+    exercise = settings.get("instrument", {}).get("exercise")
     values: dict[date | None, dict[str, Any]] = {}
     for _, expiry, name, value in parameters.itertuples(index=False):
         values.setdefault(None if pd.isna(expiry) else expiry.date(), {})[name] = value
@@ -143,7 +146,7 @@ def pricer(
         day,
         model,
         spot=spot if spot > 0 else forwards.forward(0.0),
-        is_american=settings.get("instrument", {}).get("exercise") == "american",
+        is_american=exercise == "american" or MADE_EUROPEAN in notes,
         _models={expiry: MODELS[model](**each) for expiry, each in values.items()},
         _forwards=forwards,
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..config.instruments import Instrument
+from ..config.instruments import MADE_EUROPEAN, Instrument
 from ..config.profile import Profile
 from ..db.records import ForwardRecord
 from ..engine.american_parity import next_rate
@@ -142,7 +142,7 @@ def _price_notes(market: Market, curve: RateCurve, profile: Profile) -> Iterator
     if curve.record.source == "implied" and market.basis == "last":
         yield "Trades at different times can put implied rates far off; --rates is safer."
     if market.quotes["is_american"].any():
-        yield "American prices are made European, with dividends as a continuous yield."
+        yield MADE_EUROPEAN
     if market.basis != "vols" and np.ptp(sides := market.quotes["is_call"]) == 0:
         side = "calls" if sides[0] else "puts"
         hint = f"; to fit those in the money too, --set side={side}" * (profile.side == "otm")
