@@ -1,5 +1,7 @@
 """Real processes that are killed, or that meet."""
 
+import os
+import signal
 from contextlib import suppress
 
 import psutil
@@ -41,6 +43,22 @@ def test_a_killed_backfill_leaves_whole_days_and_no_process_and_can_be_finished(
     assert query(pipeline, BROKEN_DAYS) == []
     backfill(["SIM"], source)
     assert_as_if_undisturbed(pipeline, source)
+
+
+def test_ctrl_c_ends_the_temporary_server_too_and_says_how_to_go_on(database, source):
+    command = "jumpcal", "backfill", "SIM", "--source", source
+    with (
+        stalled(database, FOURTH_DAY) as is_writing,
+        running(*command, start_new_session=True) as child,
+    ):
+        child.until(is_writing)
+        helpers = child.descendants()
+        os.killpg(child.pid, signal.SIGINT)
+        child.wait()
+    wait_for(lambda: have_ended(helpers))
+    assert (child.returncode, "Traceback" in child.output) == (130, False)
+    assert "Run the command again" in child.output
+    assert (stored_count(database), query(database, BROKEN_DAYS)) == (3, [])
 
 
 def test_killing_postgres_under_a_backfill_loses_nothing(pipeline, source, monkeypatch):
