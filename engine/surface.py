@@ -121,14 +121,22 @@ class Surface:
     @cached_property
     def smiles(self) -> list[Ints]:
         """The rows of each maturity, by rising strike."""
-        order = np.argsort(self.log_strike + 1000.0 * self.maturity_index, kind="stable")
         ends = np.cumsum(np.bincount(self.maturity_index)).tolist()
-        return [order[first:end] for first, end in pairwise([0, *ends])]
+        return [self._order[first:end] for first, end in pairwise([0, *ends])]
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self.log_strike + 1000.0 * self.maturity_index, kind="stable")
 
     @cached_property
     def atm_vols(self) -> Floats:
         """Each maturity's vol at the forward, interpolated."""
-        return np.array([np.interp(0.0, self.log_strike[r], self.vol[r]) for r in self.smiles])
+        k, counts = self.log_strike, np.bincount(self.maturity_index)
+        below = np.bincount(self.maturity_index[k <= 0], minlength=counts.size)
+        sides = np.array([np.maximum(below - 1, 0), np.minimum(below, counts - 1)])
+        left, right = self._order[np.cumsum(counts) - counts + sides]
+        slope = (self.vol[right] - self.vol[left]) / np.maximum(k[right] - k[left], 1e-300)
+        return self.vol[left] - slope * k[left]
 
     @cached_property
     def front_vol(self) -> float:

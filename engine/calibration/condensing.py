@@ -10,9 +10,10 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import lapack
 
-from ..numerics.arrays import Floats, dot, summing_kernel
+from ..numerics.arrays import Floats, Ints, dot, kernel, summing_kernel
+from ..numerics.elementary import log
+from ..numerics.tridiagonal import diagonalise
 from ..surface import Surface
 
 NODES = 12
@@ -25,15 +26,13 @@ def condensed(surface: Surface) -> tuple[Surface, float]:
     """The stand-in, and the remainder as a root mean square. It may be `surface` itself, with 0."""
     if len(surface) < _MIN_QUOTES * surface.maturities.size:
         return surface, 0.0
-    columns, remainder = [], 0.0
+    order = surface._order
+    quotes = np.array([x[order] for x in (surface.log_strike, surface.vol, surface.weight)])
+    counts = np.bincount(surface.maturity_index)
     widths = 1.5 * surface.atm_vols * np.sqrt(surface.maturities)
-    for rows, width in zip(surface.smiles, widths.tolist(), strict=True):
-        quotes = surface.log_strike[rows], surface.vol[rows], surface.weight[rows]
-        nodes, left = _gauss(*quotes, width) or (quotes, 0.0)
-        columns.append(nodes)
-        remainder += left
-    log_strike, vol, weight = np.hstack(columns)
-    years = np.repeat(surface.maturities, [len(nodes[0]) for nodes in columns])
+    remainder = _condense(quotes, counts, widths)
+    log_strike, vol, weight = quotes[:, : counts.sum()]
+    years = np.repeat(surface.maturities, counts)
     ones = np.ones(vol.size)
     stand_in = Surface(
         ones, np.exp(log_strike), years, vol, log_strike > 0, ones, np.nan * ones, weight
@@ -41,19 +40,45 @@ def condensed(surface: Surface) -> tuple[Surface, float]:
     return stand_in, math.sqrt(remainder / surface.weight.sum())
 
 
-def _gauss(
-    log_strike: Floats, vol: Floats, weight: Floats, width: float
-) -> tuple[tuple[Floats, Floats, Floats], float] | None:
-    """The polynomial is in `asinh(k / width)`, in which a smile bends about evenly."""
-    if vol.size < _MIN_QUOTES:
-        return None
+@kernel
+def _condense(quotes: Floats, counts: Ints, widths: Floats) -> float:
+    """Put each smile's nodes in place of its quotes, close up the rows, and return what is left.
+
+    The polynomial is in `asinh(k / width)`, in which a smile bends about evenly.
+    """
+    remainder, read, written = 0.0, 0, 0
+    nodes = np.empty((3, NODES))
+    for m in range(counts.size):
+        own = slice(read, read + counts[m])
+        read += counts[m]
+        left = -1.0
+        if counts[m] >= _MIN_QUOTES:
+            left = _gauss(quotes[0, own], quotes[1, own], quotes[2, own], widths[m], nodes)
+        if left >= 0:
+            remainder, counts[m] = remainder + left, NODES
+        for row in range(3):
+            for i in range(counts[m]):
+                quotes[row, written + i] = nodes[row, i] if left >= 0 else quotes[row, own][i]
+        written += counts[m]
+    return remainder
+
+
+@kernel
+def _gauss(log_strike: Floats, vol: Floats, weight: Floats, width: float, nodes: Floats) -> float:
+    """Fill in the nodes' log strikes, vols and weights. Returns what is left, or -1."""
     diagonal, beside, coefficients, left = _lanczos(log_strike, vol, weight, width)
-    if not beside[1:].min() > _MIN_NORM:
-        return None
-    nodes, vectors, _ = lapack.dstev(diagonal, beside[1:])  # pyright: ignore[reportAttributeAccessIssue]
-    root_weight = beside[0] * vectors[0]
-    vols = coefficients @ vectors / root_weight
-    return ((width * np.sinh(nodes), vols, root_weight**2), left) if vols.min() > 0 else None
+    root_weight = np.zeros(NODES)
+    root_weight[0] = beside[0]
+    for n in range(1, NODES):
+        if not beside[n] > _MIN_NORM:
+            return -1.0
+    diagonalise(diagonal, beside, root_weight, coefficients)
+    for n in range(NODES):
+        nodes[0, n], nodes[2, n] = width * math.sinh(diagonal[n]), root_weight[n] ** 2
+        nodes[1, n] = coefficients[n] / root_weight[n]
+        if not 0 < nodes[1, n] < math.inf:
+            return -1.0
+    return left
 
 
 @summing_kernel
@@ -64,8 +89,8 @@ def _lanczos(
     count = vol.size
     x, basis, left = np.empty(count), np.empty((NODES + 1, count)), np.empty(count)
     diagonal, beside, coefficients = np.empty(NODES), np.empty(NODES), np.empty(NODES)
+    _asinh(log_strike, width, x)
     for i in range(count):
-        x[i] = math.asinh(log_strike[i] / width)
         basis[0, i] = math.sqrt(weight[i])
         left[i] = basis[0, i] * vol[i]
     for n in range(NODES):
@@ -87,3 +112,10 @@ def _take_out(unit: Floats, vector: Floats) -> float:
     for i in range(unit.size):
         vector[i] -= size * unit[i]
     return size
+
+
+@kernel
+def _asinh(log_strike: Floats, width: float, x: Floats) -> None:
+    for i in range(x.size):
+        u = log_strike[i] / width
+        x[i] = math.copysign(log(abs(u) + math.sqrt(u * u + 1.0)), u)

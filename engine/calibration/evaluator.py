@@ -7,7 +7,8 @@ import numpy as np
 
 from ..model import FourierModel, Model, SmileModel
 from ..numerics.arrays import Floats, Ints, kernel
-from ..pricing.black import implied_std_dev, time_value, time_value_slope
+from ..pricing.black import time_value
+from ..pricing.black_vectors import improve_std_devs, slopes
 from ..pricing.european import PricingMethod, model_time_values
 from ..pricing.lewis import PRECISE, Grid, Quadrature
 from ..surface import Surface
@@ -103,7 +104,7 @@ def _invert(
     A value lost in the error of integration is raised to a floor that lies well below the
     market's, and one at the upper bound is lowered. Either costs the optimiser a large error.
     """
-    per_value = np.zeros(distance.size)
+    bounded_values = np.empty(distance.size)
     for i in range(distance.size):
         a, value = distance[i], float(rows[0, i])
         floor = max(float(errors[maturity_index[i]]), _MIN_VALUE)
@@ -114,10 +115,15 @@ def _invert(
         bounded = value if value > floor else floor
         if bounded > 0.5 - 0.25 * a:  # cheaply, below the bound
             bounded = min(bounded, 0.999999 * math.exp(-0.5 * a))
-        guess[i] = s = implied_std_dev(a, bounded, guess[i], 1e-3)
-        rows[0, i] = s / root_years[i]
-        if len(rows) > 1 and bounded == value:
-            per_value[i] = 1.0 / (time_value_slope(a, s) * root_years[i])
-    for row in range(1, len(rows)):
+        bounded_values[i] = bounded
+    improve_std_devs(distance, bounded_values, guess)
+    if len(rows) > 1:
+        per_value = slopes(distance, guess)
         for i in range(distance.size):
-            rows[row, i] *= per_value[i]
+            is_free = bounded_values[i] == rows[0, i]
+            per_value[i] = 1.0 / (per_value[i] * root_years[i]) if is_free else 0.0
+        for row in range(1, len(rows)):
+            for i in range(distance.size):
+                rows[row, i] *= per_value[i]
+    for i in range(distance.size):
+        rows[0, i] = guess[i] / root_years[i]

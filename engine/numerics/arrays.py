@@ -28,8 +28,13 @@ def summing_kernel(function: _Function) -> _Function:
     return _compile(function, {"contract", "reassoc", "nsz"})
 
 
+def inlined_kernel(function: _Function) -> _Function:
+    """A kernel that is inlined, so that a loop around it can be vectorised."""
+    return _compile(function, {"contract"}, forceinline=True)
+
+
 def vector_kernel(function: _Function) -> _Function:
-    """A kernel on finite numbers, which is inlined so that a loop around it can be vectorised."""
+    """An inlined kernel that may take its numbers to be finite."""
     return _compile(function, {"contract", "nsz", "nnan", "ninf"}, forceinline=True)
 
 

@@ -1,7 +1,7 @@
 """Elementary functions with no branch and no call, so that the compiler can vectorise them.
 
-Each reduces its argument to a short range and sums a Taylor series there. They are good to a few
-units in the last place, on finite arguments.
+Each reduces its argument to a short range and sums a series there. They are good to about the last
+digit, on finite arguments.
 """
 
 import math
@@ -9,6 +9,8 @@ from typing import Any
 
 from numba import float64, int64
 from numba.extending import intrinsic
+from numpy.polynomial import chebyshev
+from scipy import special
 
 from .arrays import vector_kernel
 
@@ -23,6 +25,15 @@ _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(9))
 _ATANH = tuple(1 / (2 * n + 1) for n in range(10))
 _ATAN = tuple((-1) ** n / (2 * n + 1) for n in range(19))
+
+# Times `x + _PIVOT`, erfcx is smooth in `y = (x - _PIVOT) / (x + _PIVOT)`, from -1 to 1
+# (Shepherd and Laframboise, 1981).
+_PIVOT = 3.75
+_Y = chebyshev.chebpts1(200)
+_X = _PIVOT * (1 + _Y) / (1 - _Y)
+_ERFCX = tuple(
+    chebyshev.cheb2poly(chebyshev.chebfit(_Y, (_X + _PIVOT) * special.erfcx(_X), 21)).tolist()
+)
 
 
 def _cast(source: Any, target: Any) -> Any:
@@ -93,6 +104,13 @@ def atan2(y: float, x: float) -> float:
     angle = t * polynomial(t * t, _ATAN) + (math.pi / 4 if is_far else 0.0)
     angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
     return math.copysign(math.pi - angle if x < 0.0 else angle, y)
+
+
+@vector_kernel
+def erfcx(x: float) -> float:
+    """`exp(x^2) erfc(x)`, for `x` of 0 or more."""
+    scale = 1.0 / (x + _PIVOT)
+    return polynomial((x - _PIVOT) * scale, _ERFCX) * scale
 
 
 @vector_kernel

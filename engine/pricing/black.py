@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.arrays import Floats, flatten, kernel, sides
+from ..numerics.arrays import Floats, flatten, inlined_kernel, kernel, sides
 
 _SQRT_HALF = math.sqrt(0.5)
 _SQRT_2PI = math.sqrt(2 * math.pi)
@@ -35,6 +35,16 @@ def time_value_slope(a: float, s: float) -> float:
     return math.exp(-0.5 * (a / s) ** 2 - 0.125 * s * s) / _SQRT_2PI
 
 
+@inlined_kernel
+def householder_step(a: float, s: float, first: float, newton: float) -> float:
+    """From the slope of `ln b` at `s`, and Newton's step."""
+    curl = a * a / (s * s * s) - 0.25 * s
+    second = curl - first
+    third = curl * curl - 3.0 * (a / (s * s)) ** 2 - 0.25 - first * (3.0 * curl - 2.0 * first)
+    step = newton * (1.0 + 0.5 * second * newton)
+    return step / (1.0 + newton * (second + third * newton / 6.0))
+
+
 @kernel
 def implied_std_dev(a: float, b: float, guess: float, tolerance: float) -> float:
     """The `s` at which `time_value(a, s)` is `b`, or NaN. A `guess` of 0 means none.
@@ -53,12 +63,8 @@ def implied_std_dev(a: float, b: float, guess: float, tolerance: float) -> float
         else:
             high = s
         first = time_value_slope(a, s) / value
-        curl = a * a / (s * s * s) - 0.25 * s
-        second = curl - first
-        third = curl * curl - 3.0 * (a / (s * s)) ** 2 - 0.25 - first * (3.0 * curl - 2.0 * first)
         newton = math.log(b / value) / first
-        step = newton * (1.0 + 0.5 * second * newton)
-        step /= 1.0 + newton * (second + third * newton / 6.0)
+        step = householder_step(a, s, first, newton)
         if abs(newton) <= tolerance * s:
             return s + step
         if not 0.3 < step / newton < 3.0:

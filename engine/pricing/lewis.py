@@ -19,7 +19,7 @@ from ..model import FourierModel
 from ..numerics.arrays import Complexes, Floats, Ints, kernel, vector_kernel
 from ..numerics.elementary import complex_exp
 from . import filon
-from .black import time_values
+from .black_vectors import time_values
 
 PRECISE = 1e-12
 """The error in `b` allowed to each panel of a price. The estimate overstates it."""
