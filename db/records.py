@@ -197,7 +197,6 @@ class LedgerEntry:
     settings: dict[str, Any]
     source: str = ""
     rows_read: int = 0
-    expiries: int = 0
     failed_models: tuple[str, ...] = ()
     has_surface: bool = False
 

@@ -96,7 +96,7 @@ def _record(day: Day, history: History, kept: tuple[str, ...]) -> DayRecord:
         package_version=_package_version(),
         flow_run_id=run_id(),
         source=chain.source,
-        input=archive.pack(chain, day.yields),
+        input=day.packed or archive.pack(chain, day.yields),
         notes=(*chain.notes, *market.notes),
         spot=market.spot,
         market_vix=market.market_vix,

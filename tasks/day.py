@@ -35,6 +35,8 @@ class Day:
     """The chain of the session before, to tell a repeat."""
     skip: str | None = None
     """Why the day is not calibrated, though nothing went wrong in this run."""
+    packed: bytes | None = None
+    """The input as it is kept."""
     market: MarketState | None = None
     stored_quotes: pd.DataFrame | None = None
     """Those of the stored result, if this one amends it."""

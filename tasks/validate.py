@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..market.state import skipped
 from ..market.validation.screen import screen
 from .day import Batch, Day
+from .lineage import archive
 from .step import attempt_each, step
 
 
@@ -16,6 +17,7 @@ def validate(days: Batch) -> Batch:
         if day.skip:
             return replace(day, market=skipped(day.chain), previous=None)
         market = screen(day.chain, day.previous, day.profile, day.instrument.is_volatility)
-        return replace(day, market=market, previous=None)
+        packed = archive.pack(day.chain, day.yields)  # here, as this step can run on any worker
+        return replace(day, market=market, previous=None, packed=packed)
 
     return attempt_each(work, days)

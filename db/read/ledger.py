@@ -1,10 +1,12 @@
 """What a run starts from: the days seen, their kept inputs and the latest fits."""
 
+import json
 from dataclasses import fields
 from datetime import date
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Engine, exists, func, select, text
+from sqlalchemy import Engine, Text, cast, exists, func, select, text
 
 from ..connection import transaction
 from ..records import NAN, LedgerEntry, Lineage, StoredFit
@@ -40,15 +42,13 @@ _LATEST_FITS = text(f"""
 
 
 def ledger(engine: Engine, symbol: str, profile: str) -> list[LedgerEntry]:
-    """The current result of every day seen, oldest first."""
-    is_own = forwards.c.result_id == results.c.result_id
-    expiries = select(func.count(forwards.c.expiry.distinct())).where(is_own).scalar_subquery()
+    """The current result of every day seen, oldest first. Days share their equal settings."""
     has_surface = exists().where(
         surfaces.c.result_id == results.c.result_id, surfaces.c.reason.is_(None)
     )
     query = (
-        select(*results.c["trade_date", "status", "reason", "settings", "source", "rows_read"])
-        .add_columns(expiries.label("expiries"), has_surface.label("has_surface"))
+        select(*results.c["trade_date", "status", "reason", "source", "rows_read"])
+        .add_columns(cast(results.c.settings, Text), has_surface)
         .add_columns(*(results.c[field.name] for field in fields(Lineage)))
         .where(is_current_in(results, symbol, profile))
         .order_by(results.c.trade_date)
@@ -59,21 +59,31 @@ def ledger(engine: Engine, symbol: str, profile: str) -> list[LedgerEntry]:
         .group_by(fits.c.trade_date)
     )
     failed = {day: tuple(models) for day, models in fetch(engine, failures)}
+    parsed, days = cache(json.loads), fetch(engine, query)
     return [
         LedgerEntry(
-            row.trade_date,
-            row.status,
-            row.reason,
-            Lineage(*(getattr(row, field.name) for field in fields(Lineage))),
-            row.settings,
-            row.source,
-            row.rows_read,
-            row.expiries,
-            failed.get(row.trade_date, ()),
-            row.has_surface,
+            trade_date=day,
+            status=status,
+            reason=reason,
+            lineage=Lineage(*hashes),
+            settings=parsed(settings),
+            source=source,
+            rows_read=rows_read,
+            failed_models=failed.get(day, ()),
+            has_surface=is_surfaced,
         )
-        for row in fetch(engine, query)
+        for day, status, reason, source, rows_read, settings, is_surfaced, *hashes in days
     ]
+
+
+def stored_expiries(engine: Engine, symbol: str, profile: str, day: date) -> int:
+    """How many the day's current result has a forward for."""
+    query = (
+        select(func.count(forwards.c.expiry.distinct()))
+        .join(results, results.c.result_id == forwards.c.result_id)
+        .where(is_current_in(results, symbol, profile), results.c.trade_date == day)
+    )
+    return fetch(engine, query)[0][0]
 
 
 def last_stored_day(engine: Engine, profile: str, before: date) -> date | None:

@@ -37,7 +37,10 @@ _TYPE_NAMES: dict[type, str] = {
     LargeBinary: "bytea",
     Text: "text",
 }
-_LAYOUTS = {"bool": "u1", "date": ">i4", "float8": ">f8", "int4": ">i4"}
+_CELLS = {
+    item: np.dtype([("length", ">i4"), ("value", layout)])
+    for item, layout in {"bool": "u1", "date": ">i4", "float8": ">f8", "int4": ">i4"}.items()
+}
 _EPOCH = np.datetime64("2000-01-01")
 _DAY = np.timedelta64(1, "D")
 
@@ -97,7 +100,7 @@ def _wire_types(column: Column[Any]) -> tuple[str, str | None]:
     if not isinstance(column.type, ARRAY):
         return _TYPE_NAMES[type(column.type)], None
     item = _TYPE_NAMES[type(column.type.item_type)]
-    return ("bytea", item) if item in _LAYOUTS else (f"{item}[]", None)
+    return ("bytea", item) if item in _CELLS else (f"{item}[]", None)
 
 
 def _cell(value: Any, wire: str, item: str | None) -> Any:
@@ -108,10 +111,10 @@ def _cell(value: Any, wire: str, item: str | None) -> Any:
 
 def _packed_array(values: np.ndarray, item: str) -> bytes:
     """Postgres's array format: a header, then each element's length and bytes, or -1 for NULL."""
-    numbers = (values - _EPOCH) / _DAY if item == "date" else values.astype(float)
+    numbers = (values - _EPOCH) / _DAY if item == "date" else values.astype(float, copy=False)
     is_null = np.isnan(numbers)
-    has_nulls = bool(is_null.any())
-    cells = np.empty(len(numbers), [("length", ">i4"), ("value", _LAYOUTS[item])])
+    has_nulls = bool(np.count_nonzero(is_null))
+    cells = np.empty(len(numbers), _CELLS[item])
     cells["length"] = cells.itemsize - 4
     cells["value"] = np.where(is_null, 0, numbers) if has_nulls else numbers
     if has_nulls:

@@ -15,7 +15,7 @@ from .alerts import insert_alerts
 from .binary import Row, copy_rows, storable, to_json
 from .copies import copy_result
 from .journal import retire
-from .quotes import rejection_rows, slice_rows, surface_rows
+from .quotes import rejection_rows, slice_rows
 
 _THE_DAY = "symbol = %(symbol)s AND profile = %(profile)s AND trade_date = %(trade_date)s"
 _STORED = f"""
@@ -172,7 +172,7 @@ def _quote_rows(record: DayRecord) -> dict[Table, list[Row]]:
     if record.rejected is not None and len(record.rejected):
         rows[schema.rejections] = list(rejection_rows(record.rejected))
     if record.fitted is not None and len(record.fitted):
-        rows[schema.slices], rows[schema.slice_fits] = slice_rows(record.fitted, record.fits)
-        if record.surface and record.surface.content:
-            rows[schema.slice_surfaces] = surface_rows(record.fitted, record.surface.surface_iv)
+        vols = record.surface.surface_iv if record.surface and record.surface.content else None
+        tables = schema.slices, schema.slice_fits, schema.slice_surfaces
+        rows.update(zip(tables, slice_rows(record.fitted, record.fits, vols), strict=True))
     return rows

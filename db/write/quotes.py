@@ -21,8 +21,10 @@ def rejection_rows(rejected: pd.DataFrame) -> Iterator[Row]:
         yield {"rejection_no": number, "reason": str(reason), **arrays}
 
 
-def slice_rows(fitted: pd.DataFrame, fits: Sequence[FitRecord]) -> tuple[list[Row], list[Row]]:
-    """One row for each settlement moment, and one for each fit that priced quotes of it."""
+def slice_rows(
+    fitted: pd.DataFrame, fits: Sequence[FitRecord], surface_iv: np.ndarray | None
+) -> tuple[list[Row], list[Row], list[Row]]:
+    """For each settlement moment: its quotes, each fit's figures for them, and the surface's."""
     per_quote = ("strike", "is_call", "bid", "ask", "market_price", "market_iv")
     columns = _columns(fitted, *_SHARED_BY_SLICE, *per_quote)
     shared = {name: columns.pop(name) for name in ("expiry", *_SHARED_BY_SLICE)}
@@ -38,13 +40,12 @@ def slice_rows(fitted: pd.DataFrame, fits: Sequence[FitRecord]) -> tuple[list[Ro
         for fit_no, fit in enumerate(fits)
         for row in _model_rows(fit, slice_of, groups)
     ]
-    return slices, slice_fits
-
-
-def surface_rows(fitted: pd.DataFrame, vols: np.ndarray) -> list[Row]:
-    """The surface's vols, in line with the slices."""
-    _, groups = _group(list(_columns(fitted, *_SHARED_BY_SLICE).values()))
-    return [{"slice_no": number, "surface_iv": vols[rows]} for number, rows in enumerate(groups)]
+    surfaces: list[Row] = [
+        {"slice_no": number, "surface_iv": surface_iv[members]}
+        for number, members in enumerate(groups)
+        if surface_iv is not None
+    ]
+    return slices, slice_fits, surfaces
 
 
 def _model_rows(fit: FitRecord, slice_of: np.ndarray, groups: list[np.ndarray]) -> Iterator[Row]:
@@ -66,10 +67,8 @@ def _model_rows(fit: FitRecord, slice_of: np.ndarray, groups: list[np.ndarray]) 
 
 def _columns(quotes: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
     """`expiry` as days and `names` as floats, whichever way the frame marks what is missing."""
-    codes, distinct = pd.factorize(quotes["expiry"])
-    days = np.array([*(pd.Timestamp(day).date() for day in distinct), None], "datetime64[D]")
     numbers = {name: quotes[name].to_numpy(float, na_value=np.nan) for name in names}
-    return {"expiry": days[codes], **numbers}
+    return {"expiry": quotes["expiry"].to_numpy("datetime64[D]"), **numbers}
 
 
 def _group(keys: list[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:

@@ -1,5 +1,6 @@
 """A model's implied vols and their derivatives on one surface, again and again."""
 
+import copy
 import math
 from functools import lru_cache
 
@@ -32,6 +33,12 @@ class Evaluator:
         self._refined: Quadrature | None = None
         self._guess = self._surface.vol * self._root_years
         self._errors = np.zeros(self._surface.maturities.size)
+
+    def copy(self) -> "Evaluator":
+        """One that goes on from the same step."""
+        other = copy.copy(self)
+        other._guess = self._guess.copy()
+        return other
 
     def __call__(self, model: Model) -> Floats:
         """The vols in row 0, then one row for their derivative by each parameter."""

@@ -21,6 +21,7 @@ from .uncertainty import LEAST_ERROR
 TOLERANCE = 1e-7
 """A solve ends when a step lowers the squared error by less than this share of it."""
 
+_LEVEL_TOLERANCE = 1e-4  # enough for the error alone; a looser solve is only a first look
 _SLACK = 1e-6  # a constraint missed by less is met
 _WEIGHTS = (3.0, 100.0, 3e3, 1e5)  # a constraint's weight, in units of the error
 _MAX_REFINEMENTS = 4
@@ -74,11 +75,16 @@ class Fitter(Generic[M]):
 
     def solve_vol_level(self, start: Model) -> Fit[M]:
         """`start` with only its vol level refitted."""
-        return self._solve(start, None, TOLERANCE, self.space.is_level)
+        return self._solve(start, None, _LEVEL_TOLERANCE, self.space.is_level)
 
     def score(self, model: Model) -> Fit[M]:
         """How `model` fits as it is, once it is within the bounds."""
         return self._solve(model, None, TOLERANCE, np.zeros(self.space.lower.size, bool))
+
+    def vol_change(self, model: Model, fit: Fit) -> float:
+        """The root mean square of `model`'s vols less `fit`'s. It prices the stand-in alone."""
+        linear = self._residuals.begin(self.space.z(model)).linear
+        return float(np.linalg.norm(linear.nodes.root_weight * (linear.vols - fit._linear.vols)))
 
     def distance(self, model: Model, other: Model) -> float:
         """How far apart two models are, as the penalty measures it."""
@@ -87,13 +93,12 @@ class Fitter(Generic[M]):
         )
 
     def _solve(self, start: Model, prior: Prior | None, tolerance: float, moves: Bools) -> Fit[M]:
-        residuals = self._residuals
-        residuals.reset()
-        z = self.space.z(start)
+        residuals, z = self._residuals, self.space.z(start)
         z = np.clip(z, *prior.limits) if prior and prior.limits else z
+        residuals.begin(z)
         is_constrained = bool(self._constraints_under(prior)) and moves.all()
         weights = list(_WEIGHTS) if is_constrained else [0.0]
-        refinements = _MAX_REFINEMENTS if tolerance <= TOLERANCE else 0
+        refinements = _MAX_REFINEMENTS if tolerance <= _LEVEL_TOLERANCE else 0
         while True:
             weight = weights[0] and weights[0] * max(residuals.at(z).error, LEAST_ERROR)
             z, converged = self._descend(z, moves, prior, weight, tolerance)

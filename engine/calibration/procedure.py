@@ -89,6 +89,6 @@ def calibrate(
     fitter = Fitter(model_type, surface, options)
     if start is not None:
         return fitter.solve(start)
-    best = fitter.solve(search(fitter).model)
+    best = search(fitter)
     fit = regularise(fitter, best, yesterday).fit if yesterday else best
     return replace(fit, evaluations=fitter.evaluations)

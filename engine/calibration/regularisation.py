@@ -66,10 +66,9 @@ def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regular
         is_switch = fitter.distance(fit.model, previous) > _LEAP
         return Regularised(fit, best, is_switch, carried.iv_rmse if carried else math.nan)
 
-    old = fitter.score(previous)
-    move = float(np.sqrt(np.mean((old.vols - best.vols) ** 2)))
+    move = fitter.vol_change(previous, best)
     share = fitter.options.stability / math.hypot(1, move / _MOVE) / math.sqrt(yesterday.gap)
-    if _is_quiet(fitter, yesterday, old, move) and carried.error < _PLAIN_FAILURE * best.error:
+    if _is_quiet(fitter, yesterday, move) and carried.error < _PLAIN_FAILURE * best.error:
         prior = _prior(fitter, previous, _QUIET_SHARE * share, best.error)
         fit, is_switch = _short_step(fitter, previous, prior), False
     else:
@@ -80,8 +79,9 @@ def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regular
     return Regularised(fit, best, is_switch, carried.iv_rmse)
 
 
-def _is_quiet(fitter: Fitter, yesterday: Yesterday, old: Fit, move: float) -> bool:
-    before = yesterday.front_vol or replace(fitter.surface, vol=old.vols).front_vol
+def _is_quiet(fitter: Fitter, yesterday: Yesterday, move: float) -> bool:
+    before = yesterday.front_vol
+    before = before or replace(fitter.surface, vol=fitter.score(yesterday.model).vols).front_vol
     change = max(abs(fitter.surface.front_vol - before), move / 2)
     return change < _QUIET * max(1, before / _HIGH_VOL)
 

@@ -20,7 +20,6 @@ from .uncertainty import Linearised
 @dataclass(frozen=True, eq=False)
 class Trial:
     model: Model
-    vols: Floats
     linear: Linearised
 
     @property
@@ -38,12 +37,18 @@ class Residuals:
         self._stepped, self._remainder = condensed(surface) if may_condense else (surface, 0.0)
         self._evaluate = Evaluator(self._stepped, options.method)
         self._last: tuple[bytes, Trial] | None = None
+        self._first: tuple[bytes, Trial, Evaluator] | None = None  # solves often share a start
         self.evaluations = 0
 
-    def reset(self) -> None:
+    def begin(self, z: Floats) -> Trial:
         """Forget earlier steps, so that a solve's result depends on its start alone."""
-        self._evaluate.reset()
-        self._last = None
+        if not (self._first and self._first[0] == z.tobytes()):
+            self._evaluate.reset()
+            self._last = None
+            self._first = z.tobytes(), self.at(z), self._evaluate.copy()
+        key, trial, evaluator = self._first
+        self._last, self._evaluate = (key, trial), evaluator.copy()
+        return trial
 
     def at(self, z: Floats) -> Trial:
         if self._last and self._last[0] == z.tobytes():
@@ -55,8 +60,8 @@ class Residuals:
         rows = np.zeros((z.size + 1, len(surface) + 1))
         rows[:-1, :-1] = per_vol * self._space.derivatives(vols, model, surface.years)
         rows[-1, :-1], rows[-1, -1] = residuals, self._remainder
-        linear = Linearised(surface, rows, per_vol, self._space.penalties(z))
-        self._last = z.tobytes(), Trial(model, vols[0], linear)
+        linear = Linearised(surface, vols[0], rows, per_vol, self._space.penalties(z))
+        self._last = z.tobytes(), Trial(model, linear)
         return self._last[1]
 
     def refine(self, z: Floats) -> bool:
@@ -69,7 +74,7 @@ class Residuals:
         """Scored on every quote."""
         trial, surface = self.at(z), self._surface
         is_whole = self._stepped is surface
-        vols = trial.vols if is_whole else self._whole.vols_like(self._evaluate)
+        vols = trial.linear.vols if is_whole else self._whole.vols_like(self._evaluate)
         residuals, _ = _weighted(surface, self._options, vols)
         return Fit(
             model=trial.model,

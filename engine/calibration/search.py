@@ -27,7 +27,7 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
     """A coarse fit from every start, on a sample, and a full fit of the candidates.
 
     Returns the best fit, and a coarse one for each basin found. It uses the default optimiser and
-    pricer. Others take over from its result.
+    pricer, and others take over for the last solve.
     """
     coarse = coarse_fitter(fitter)
     starts = [*fitter.model_type.starts(fitter.surface, fitter.space.held), *_scattered(fitter)]
@@ -42,6 +42,8 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
     if candidates[1:]:
         winner = min((full.solve(model, tolerance=_FAIR) for model in candidates), key=rank).model
     best = full.solve(winner)
+    if full is not fitter or not best.converged:
+        best = fitter.solve(best.model)
     fitter.other_evaluations += sum(each.evaluations for each in {coarse, full} - {fitter})
     return best, [fit.model for fit in basins]
 

@@ -44,6 +44,8 @@ class Linearised:
     """A fit near its minimum. Sums of smooth terms over `nodes` are those over the quotes."""
 
     nodes: Surface
+    vols: Floats
+    """The model's, at the nodes."""
     rows: Floats
     """The residuals' derivatives, then the residuals. The last column is what `nodes` leave out."""
     per_vol: Floats

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 from ...config.faults import reported
 from ...db.records import FitRecord
+from ...engine import Fit
 from ...engine.calibration.fitter import Fitter
-from ...engine.model import Model
 from ...engine.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A search's best model, with the record so far. There is none if it was skipped or failed."""
+    """A search's best fit, with the record so far. There is none if it was skipped or failed."""
 
     record: FitRecord
     rows: Ints
-    best: Model | None = None
+    best: Fit | None = None
     bands: Floats | None = None
 
 

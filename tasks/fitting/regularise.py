@@ -14,7 +14,6 @@ from ...engine.calibration.regularisation import Yesterday, regularise
 from ...engine.clock import on_clock
 from ...engine.model import Model
 from ...engine.numerics.arrays import Floats
-from ...market.state import surface_of
 from ..day import Day
 from ..lineage.history import Starts
 from .clocks import gap_records, stored_model
@@ -29,14 +28,14 @@ def regularise_day(day: Day, starts: Starts) -> Day:
     """Settle each fit as near to its start as the day's quotes allow."""
     if (quotes := day.quotes) is None:
         return day
-    whole, records = surface_of(quotes), []
+    records = []
     shorter: dict[type[Model], list[Fit]] = {}
     for found in day.found:
         record = found.record
         if found.best is not None:
-            model, began = type(on_clock(found.best, None)), time.perf_counter()
+            model, began = type(on_clock(found.best.model, None)), time.perf_counter()
             options = options_for(model, day.settings.for_model(model.name), day.instrument)
-            fitter = Fitter(model, whole.take(found.rows), options, shorter.setdefault(model, []))
+            fitter = Fitter(model, found.best.surface, options, shorter.setdefault(model, []))
             start = starts.get((record.model, record.expiry))
             try:
                 fit, record = _regularised(fitter, found, start, day)
@@ -54,7 +53,8 @@ def _regularised(
     fitter: Fitter, found: Found, start: StoredFit | None, day: Day
 ) -> tuple[Fit, FitRecord]:
     assert found.best is not None
-    fit = best = fitter.solve(found.best)
+    # The search knew nothing of the fits to earlier expiries, which may constrain this one.
+    fit = best = fitter.solve(found.best.model) if fitter.shorter else found.best
     record = replace(found.record, front_vol=fitter.surface.front_vol, is_regime_switch=False)
     if start:
         since = sessions(day.chain.calendar, start.trade_date + timedelta(days=1), day.trade_date)

@@ -41,7 +41,7 @@ def search_day(day: Day) -> Day:
             except Exception as error:  # noqa: BLE001
                 found.append(Found(failed(record, error), rows))
             else:
-                found.append(Found(charged(record, fitter, began), rows, best.model, bands))
+                found.append(Found(charged(record, fitter, began), rows, best, bands))
     return replace(day, found=tuple(found))
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from sqlalchemy import Engine
 
 from ...config.recorded import Recorded
-from ...db.read.ledger import kept_input, latest_fits, ledger, stored_slices
+from ...db.read.ledger import kept_input, latest_fits, ledger, stored_expiries, stored_slices
 from ...db.records import DayRecord, LedgerEntry, StoredFit
 from ...market.validation.sense_suite import OWN_FIGURES
 from ..day import Day, Input
@@ -131,6 +131,10 @@ class History:
         """The converged fits that are stored for `day`."""
         found = latest_fits(self.engine, self.symbol, self.profile, day + timedelta(days=1))
         return [fit for fit in found if fit.trade_date == day]
+
+    def expiries(self, day: date) -> int:
+        """How many the stored `day` has."""
+        return stored_expiries(self.engine, self.symbol, self.profile, day)
 
     def quotes(self, day: date) -> pd.DataFrame | None:
         """The quotes that `day` was fitted to, unless it is pruned."""

@@ -57,7 +57,7 @@ def why_shrunken(day: Day, history: History) -> str | None:
     entry, expiries = history.entries[day.trade_date], {each.expiry for each in market.forwards}
     sizes = {
         "rows": (len(day.chain.quotes), entry.rows_read),
-        "expiries": (len(expiries), entry.expiries),
+        "expiries": (len(expiries), history.expiries(day.trade_date)),
     }
     for what, (now, before) in sizes.items():
         if now < _FAR_FEWER * before and not history.has_input_of(day):

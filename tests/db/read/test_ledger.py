@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from jumpcal.db.read.ledger import kept_input, latest_fits, ledger
+from jumpcal.db.read.ledger import kept_input, latest_fits, ledger, stored_expiries
 from jumpcal.db.records import LedgerEntry, StoredFit
 from jumpcal.db.write.days import store_day
 from support.records import DAY, bad_day, simulated_day
@@ -30,10 +30,11 @@ def test_the_ledger_has_current_results_oldest_first(database):
         store_day(database, day)
     assert ledger(database, "SIM", "default") == [
         LedgerEntry(
-            day.trade_date, day.status, day.reason, day.lineage, day.settings, "simulated", *sizes
+            day.trade_date, day.status, day.reason, day.lineage, day.settings, "simulated", rows
         )
-        for day, sizes in ((first, (19, 3)), (second, (4, 0)))
+        for day, rows in ((first, 19), (second, 4))
     ]
+    assert [stored_expiries(database, "SIM", "default", day) for day in DAYS[:2]] == [3, 0]
 
 
 def test_each_model_starts_from_its_own_last_converged_fit(database):
