@@ -24,6 +24,7 @@ from ..engine.numerics.arrays import Floats
 from . import peers, samples
 from .commands import backfill, one_core, scratch_home, seconds_a_day, timed
 from .kernel import kernel
+from .steps import steps
 from .targets import exit_code, show
 
 _T = TypeVar("_T")
@@ -50,6 +51,8 @@ def solve(home: Path) -> None:
     show("our error over QuantLib's", round(errors[0] / its_error, 4), most=1)
 
     kernel()
+    with one_core():
+        steps(sample)
 
     print(f"The whole pipeline, start-up aside: {sample.title}")
     with one_core():
