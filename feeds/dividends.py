@@ -14,7 +14,7 @@ from ..config.errors import InputError
 from ..config.reading import DateOrder, Reading
 from .cells.dates import date_order, read_day
 from .cells.numbers import read_numbers
-from .cells.text import convert, distinct, shown, simplify
+from .cells.text import convert, distinct, shown, simplify, unmerged
 from .chain import Chain
 from .tables.files import File, find_files
 from .tables.frames import Frame
@@ -139,7 +139,9 @@ class _Table:
             )
         owner = _find(table.header, _SYMBOLS)
         indexes = found if owner is None else (*found, owner)
-        self._dates, self._cells, *owners = whole_columns(table, indexes, settings.limits)
+        self._dates, self._cells, *owners = whole_columns(
+            table, indexes, settings.limits, needs_every_row=True
+        )
         self._order: DateOrder | None = date_order(
             distinct(self._dates)[0], {}, settings.date_order
         )
@@ -148,7 +150,7 @@ class _Table:
         """Each symbol's rows, if they name any."""
         if owners:
             self.owners = {}
-            for row, name in enumerate(convert(owners[0], _owner, object)):
+            for row, name in enumerate(convert(unmerged(owners[0]), _owner, object)):
                 self.owners.setdefault(name, []).append(row)
 
     def rows(self, symbol: str) -> Iterator[tuple[date, float]]:

@@ -43,6 +43,17 @@ def is_blank(column: pa.Array) -> np.ndarray:
     return compute.binary_length(column).to_numpy() == 0
 
 
+def unmerged(column: pa.Array) -> pa.Array:
+    """Merged cells, and pandas' indexes, have a value on their first row only: fill the rest.
+
+    Any other column is returned itself.
+    """
+    blank = is_blank(column)
+    if not blank.size or blank[0] or blank.mean() < 0.5:
+        return column
+    return column.take(np.maximum.accumulate(np.where(blank, 0, np.arange(blank.size))))
+
+
 def shown(text: str) -> str:
     """A cell quoted in a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

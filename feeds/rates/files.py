@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from ...config.errors import InputError
-from ...config.reading import Convention, Reading, Unit
+from ...config.reading import Convention, DateOrder, Reading, Unit
 from ..cells.dates import date_order, read_day, readings
 from ..cells.file_names import named_day
 from ..cells.languages import words
 from ..cells.numbers import Numbers, read_numbers
 from ..cells.tenors import tenor_years
-from ..cells.text import convert, distinct, simplify
+from ..cells.text import convert, distinct, matches, shown, simplify, unmerged
 from ..cells.units import as_decimal, names_percent, rate_unit
 from ..quotes.schema.columns import is_header as is_quote_header
 from ..quotes.schema.names import NAMES
@@ -73,11 +73,13 @@ def read_rate_file(
             )
         columns = whole_columns(table, range(len(table.header)), settings.limits)
         is_wide = any(map(series_of, table.header))
-        days = _days(table, columns, file, settings)
+        order = _date_order(table, columns, settings)
+        days = _days(table, columns, file, order)
         is_wanted = np.isnat(days) | ((days >= np.datetime64(start)) & (days <= np.datetime64(end)))
         if _find(table.header, _DATES) is not None:
             is_wanted &= ~np.isnat(days)
-        sheet = _Sheet(table, columns, days, _benchmark(table, columns, file), settings)
+        benchmark = _benchmark(table, columns, file)
+        sheet = _Sheet(table, columns, days, order, is_wanted, benchmark, settings)
         read = _wide if is_wide else _flat if _find(table.header, _TERMS) is None else _long
         series_found = read(sheet)
         if not any(_are_quotes(years, rates).any() for *_, years, rates in series_found):
@@ -143,25 +145,40 @@ def _find(titles: Sequence[str], names: str) -> int | None:
     return None
 
 
-def _days(
-    table: Table, columns: list[pa.Array], file: File | Frame, settings: Reading
-) -> np.ndarray:
+def _term_column(table: Table) -> int | None:
+    """That of the tenors, if the table is long."""
+    return None if any(map(series_of, table.header)) else _find(table.header, _TERMS)
+
+
+def _date_column(table: Table, columns: list[pa.Array]) -> int | None:
     index = _find(table.header, _DATES)
-    if index is None and any(map(readings, columns[0][:5].to_pylist())):
-        index = 0
-    if index is None:
-        return np.full(len(columns[0]), np.array(named_day(file.names[:1]), "datetime64[D]"))
+    is_first_free = index is None and _term_column(table) != 0
+    return 0 if is_first_free and any(map(readings, columns[0][:5].to_pylist())) else index
+
+
+def _date_order(table: Table, columns: list[pa.Array], settings: Reading) -> DateOrder | None:
+    """That of the days, and of any maturities that are dates."""
     is_treasury = any(
         "treasury" in found[1].source for found in map(series_of, table.header) if found
     )
     usual = "mdy" if is_treasury else None
-    texts = distinct(columns[index])[0]
+    indexes = {_date_column(table, columns), _term_column(table)}
+    texts = [text for index in indexes if index is not None for text in distinct(columns[index])[0]]
     try:
-        order = date_order(texts, {}, None if settings.date_order else usual)
+        return date_order(texts, {}, None if settings.date_order else usual)
     except InputError:
-        if not (order := settings.date_order):
+        if not settings.date_order:
             raise
-    days = convert(columns[index], lambda text: read_day(text, order), "datetime64[D]")
+        return settings.date_order
+
+
+def _days(
+    table: Table, columns: list[pa.Array], file: File | Frame, order: DateOrder | None
+) -> np.ndarray:
+    if (index := _date_column(table, columns)) is None:
+        return np.full(len(columns[0]), np.array(named_day(file.names[:1]), "datetime64[D]"))
+    cells = columns[index] if _term_column(table) is None else unmerged(columns[index])
+    days = convert(cells, lambda text: read_day(text, order), "datetime64[D]")
     if np.isnat(days).all():
         raise InputError(f"column {table.header[index]!r} holds no dates. Write YYYY-MM-DD.")
     return days
@@ -177,6 +194,8 @@ class _Sheet:
     table: Table
     columns: list[pa.Array]
     days: np.ndarray
+    order: DateOrder | None
+    is_wanted: np.ndarray
     benchmark: Convention | None
     """The convention of the benchmark that the table as a whole is named for."""
     settings: Reading
@@ -185,6 +204,15 @@ class _Sheet:
         cells = {str(index): self.columns[index] for index in indexes}
         read = read_numbers(cells, self.settings.decimal, self.table.delimiter)
         return [read[str(index)] for index in indexes]
+
+    def check(self, index: int, is_unread: np.ndarray, what: str) -> None:
+        """Refuse a wanted cell with figures that were not read. Words alone stand for none."""
+        cells = self.columns[index].filter(is_unread & self.is_wanted)
+        for cell in cells.filter(matches(cells, r".*\d.*"))[:1].to_pylist():
+            raise InputError(
+                f"{shown(cell)} in column {self.table.header[index]!r} is not {what}. "
+                "Mend that cell, or empty it."
+            )
 
     def unit(
         self, columns: list[Numbers], years: list[np.ndarray], titles: str, usual: Unit | None
@@ -215,6 +243,7 @@ def _wide(sheet: _Sheet) -> list[_Column]:
     unit = sheet.unit(numbers, years, " ".join(header), next(iter(found.values()))[1].unit)
     read = []
     for (index, (rank, series)), terms, rates in zip(found.items(), years, numbers, strict=True):
+        sheet.check(index, rates.is_unreadable, "a number")
         named = series.convention or benchmark_convention(header[index]) or sheet.benchmark
         series = replace(series, convention=named or "par")
         read.append((rank, series, terms, as_decimal(rates.values, unit)))
@@ -226,11 +255,18 @@ def _long(sheet: _Sheet) -> list[_Column]:
     term, rate = (_find(header, names) or 0 for names in (_TERMS, _FIGURES))
     counts, figures = sheet.numbers(term, rate)
     years = convert(sheet.columns[term], tenor_years, float)
-    maturities = convert(sheet.columns[term], read_day, "datetime64[D]")
-    if not np.isnat(maturities).any():
+    maturities = convert(
+        sheet.columns[term], lambda text: read_day(text, sheet.order), "datetime64[D]"
+    )
+    is_quoted = np.isfinite(figures.values)
+    if np.isnat(maturities[is_quoted]).sum() < is_quoted.sum() / 2:
+        if np.isnat(sheet.days).all():
+            raise InputError("its maturities are dates, so it needs a column with the day: date.")
         years = (maturities - sheet.days) / np.timedelta64(365, "D")
     elif np.isnan(years).all():
         years = counts.values / _per_year(header[term], counts.values)
+    sheet.check(term, is_quoted & np.isnan(years), "a tenor like the others")
+    sheet.check(rate, np.isfinite(years) & figures.is_unreadable, "a number")
     if _find([header[rate]], _DISCOUNTS) is not None:
         factors = figures.values
         rates = -np.log(np.where(factors > 0, factors, np.nan)) / np.where(years > 0, years, np.nan)
@@ -247,6 +283,7 @@ def _flat(sheet: _Sheet) -> list[_Column]:
         raise InputError("it has several rates a day and no tenors. Title their column years.")
     index = _find(sheet.table.header, f"{_RATES} {OVERNIGHT}") or 0
     title, (rates,) = sheet.table.header[index], sheet.numbers(index)
+    sheet.check(index, rates.is_unreadable, "a number")
     overnight = benchmark_convention(title)
     years = np.full(sheet.days.size, _ONE_NIGHT if overnight else FLAT_YEARS)
     unit = sheet.unit([rates], [years], title, "percent" if overnight else "decimal")

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...config.errors import InputError
-from ..cells.text import compute
+from ..cells.text import compute, simplify
 
 HEADER_ROWS = 200
 """How far down a header is looked for."""
@@ -21,6 +21,7 @@ PIECE_ROWS, PIECE_CELLS, PIECE_BYTES = 50_000, 2_500_000, 32 << 20
 LONGEST_TITLE = 1000
 PADDING = " \t\u00a0\u202f\u200b\ufeff\u3000\"'=\x1a"
 """What spreadsheets and people put around a value."""
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计")
 
 HeaderTest = Callable[[Sequence[str]], bool]
 
@@ -42,6 +43,12 @@ class Piece:
     def size(self) -> int:
         """Its bytes as CSV. Arrow takes four to part two cells."""
         return sum(column.nbytes - 3 * len(column) for column in self.columns)
+
+    @property
+    def ends_with_total(self) -> bool:
+        """Whether its last row sums the others."""
+        labels = [simplify(cell) for cell in self.columns[0][-2:].to_pylist()]
+        return len(set(labels)) == 2 and labels[-1] in _TOTALS
 
     def part(self, start: int, count: int) -> "Piece":
         """`count` rows from `start` on."""

@@ -89,6 +89,24 @@ def test_the_forward_of_optionmetrics_surface_follows_from_its_strikes():
     assert len(market.quotes) >= 12
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Tenor,ATM,25D RR\n6M,20,-5\n", "a butterfly beside each risk reversal"),
+        ("Strike,1M,3M\n90,20,21\n", "three columns of vols"),
+        ("date,last,1M90,1M100,1M110\n2024-03-05,,24,20,19\n", "'last' has no spot for this day"),
+    ],
+)
+def test_what_a_grid_lacks_is_named(text, words):
+    with pytest.raises(InputError, match=words):
+        load_market(saved(text), "XYZ", date=DAY)
+
+
+def test_a_spread_that_is_no_number_is_named():
+    chain = read(saved("Tenor,ATM,25D RR,25D BF\n6M,20,5-,1.5\n"), "XYZ", date=DAY)
+    assert set(chain.quotes["problem"]) == {"", "the risk reversal '5-' is not a number"}
+
+
 def test_a_stored_surface_reads_back():
     market = load_market(next(simulate(1)).quotes, "SIM")
     view = market.grid.assign(symbol="SIM", trade_date=market.trade_date, profile="default")

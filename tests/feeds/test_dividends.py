@@ -32,6 +32,9 @@ def read(text, symbol="ABC"):
         '[{"date": "2024-02-09", "value": 0.06, "unadjustedValue": 0.24},'
         ' {"date": "2024-05-20", "value": 0.0625, "unadjustedValue": 0.25}]',
         "ex_date,amount\n2024-02-09,0.24\n2024-02-09,0.24\n2024-05-20,0.0625\n2024-05-20,0.1875",
+        "ex_date,amount\n2024-02-09,0.24\n2024-05-20,0.25\nTotal,0.49\n",
+        "ex_date,amount\n2024-02-09,0.24\n2024-05-20,0.25\nAs of 2024-06-01\n",
+        "symbol,ex_date,amount\nXYZ,2024-02-09,9\n,2024-05-20,9\nABC,2024-02-09,0.24\n,2024-05-20,0.25",
     ],
 )
 def test_ordinary_spellings(text):
@@ -48,6 +51,7 @@ def test_ordinary_spellings(text):
         ("Date,Dividend\n2024-02-15,1\nsoon,1", "'soon' and '1' are not"),
         ("Date,Dividend\n2024-02-15,one", "'one' are not"),
         ("Date,Dividend\n02/03/2024,1", "date_order"),
+        ("Date,Dividend\n2024-02-09,0,24\n2024-05-20,0.25\n", "on line 2, the row has 3 cells"),
     ],
 )
 def test_what_cannot_be_read_is_named(text, message):

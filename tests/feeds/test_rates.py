@@ -42,6 +42,14 @@ def curve(content, *assignments, day=DAY):
         ("CDI\nprazo,taxa\n3 meses,5.25\n1 ano,5\n", "bus/252"),
         ("tenor,yield\n3M,5.25%\n1Y,5%\n", "par"),
         ("date,maturity,zero rate\n2024-03-05,2024-06-04,5.25\n2024-03-05,2025-03-05,5\n", "zero"),
+        (
+            "date,maturity,rate\n05/03/2024,04/06/2024,5.25\n,,\n05/03/2024,05/03/2025,5\n"
+            "25/03/2024,04/06/2024,5\n",
+            "zero",
+        ),
+        ("date,tenor,rate\n2024-03-05,3M,5.25\n,1Y,5\n", "zero"),
+        ("tenor,rate\n3M,0.0525\n1Y,0.05\nTotal,0.2025\n", "zero"),
+        ("Tenor,3M,1Y,2Y\n2024-03-05,5.25,5,Bank holiday\n2024-03-06,9,9,9?\n", "par"),
     ],
 )
 def test_every_shape_gives_decimals_by_tenor(content, convention):
@@ -97,6 +105,11 @@ def test_a_publishers_tiny_rates_are_still_per_cent():
         ("date,price\n2024-03-05,5\n", "no columns of rates"),
         ("date,3 Mo,1 Yr\n2024-03-05,,\n", "no rates"),
         ("date,3 Mo,1 Yr\n2024-03-05,525,5\n", "a rate of 525%"),
+        ("date,3 Mo,1 Yr\n2024-03-05,0.125-,5\n", "'0.125-' in column '3 Mo' is not a number"),
+        ("date,rate\n2024-03-04,5.3\n2024-03-05,5.3*\n", "'5.3.' in column 'rate'"),
+        ("tenor,rate\n3M,5.25\n1Y,5..0\n", "'5..0' in column 'rate'"),
+        ("tenor,rate\n3M,5.25\n1,5\n", "'1' in column 'tenor' is not a tenor"),
+        ("maturity,rate\n2024-06-04,5.25\n", "needs a column with the day"),
     ],
 )
 def test_doubts_and_faults_are_named(content, words):

@@ -9,14 +9,13 @@ from ....config.errors import InputError
 from ....config.instruments import underlying_of
 from ....config.reading import Limits
 from ...cells.contracts import read_contracts
-from ...cells.text import compute, distinct, is_blank, matches, simplify
+from ...cells.text import compute, distinct, is_blank, matches
 from ...tables.bounds import check_memory
 from ...tables.table import PIECE_BYTES, Piece, trimmed
 from ..schema.names import VALUES
 from ..schema.plan import Plan
 from .carry import places_on_curve
 
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计")
 _COPIES = 8
 
 
@@ -48,7 +47,7 @@ def quote_rows(piece: Piece, plan: Plan) -> pa.Table:
 
     blank = {index: is_blank(column) for index, column in cells.items()}
     is_title = _repeated_headers(cells, piece, plan)
-    is_title[-1:] |= _ends_with_total(piece)
+    is_title[-1:] |= piece.ends_with_total
     on_curve = places_on_curve(piece, plan) if plan.curve else {}
     tables = []
     for view in plan.views:
@@ -81,11 +80,6 @@ def _repeated_headers(cells: dict[int, pa.Array], piece: Piece, plan: Plan) -> n
                 "Split the file there."
             )
     return is_title
-
-
-def _ends_with_total(piece: Piece) -> bool:
-    labels = [simplify(cell) for cell in piece.columns[0][-2:].to_pylist()]
-    return len(set(labels)) == 2 and labels[-1] in _TOTALS
 
 
 def not_options(rows: pa.Table, plan: Plan) -> np.ndarray:

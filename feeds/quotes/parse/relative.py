@@ -83,6 +83,7 @@ def _with_spreads(rows: Rows, atm: np.ndarray, is_put: np.ndarray) -> np.ndarray
     rows.notes.append(
         "A wing's vol is that at the money, the butterfly and half the risk reversal."
     )
+    rows.flag_unreadable("risk_reversal", "butterfly")
     spread = rows.number("butterfly") + np.where(is_put, -1, 1) * rows.number("risk_reversal") / 2
     is_atm = rows.meaning("moneyness", lambda text: text == "atm", bool)
     vol = atm * np.where(is_atm, 1, 1 + spread / rows.positive("vol"))

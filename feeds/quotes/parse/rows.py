@@ -11,7 +11,7 @@ from ....config.reading import Reading
 from ...cells.contracts import Contracts
 from ...cells.dates import read_day
 from ...cells.numbers import Numbers, read_numbers
-from ...cells.text import convert, is_blank, matches, shown
+from ...cells.text import convert, is_blank, matches, shown, unmerged
 from ..index.melt import column_of
 from ..index.scan import Scan
 from ..schema.names import PRICES, VOLS
@@ -118,13 +118,11 @@ class Rows:
         )
 
     def _fill_down(self) -> None:
-        """Merged cells, and pandas' indexes, have a value on their first row only."""
         for field in filter(self.has, _MERGED[:1] if self.has("contract") else _MERGED):
-            blank = is_blank(self.text(field))
-            if not blank[0] and blank.mean() >= 0.5:
-                above = np.maximum.accumulate(np.where(blank, 0, np.arange(self.count)))
+            column = self.text(field)
+            if (filled := unmerged(column)) is not column:
                 position = self.cells.column_names.index(field)
-                self.cells = self.cells.set_column(position, field, self.text(field).take(above))
+                self.cells = self.cells.set_column(position, field, filled)
                 self.notes.append(f"A blank {self.plan.title(field)!r} is the one above it.")
 
     def _has_figures(self, field: str) -> bool:

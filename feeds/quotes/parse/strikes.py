@@ -40,6 +40,11 @@ def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
     if np.isnan(columns[base]).all() and not (rows.has_prices or rows.has("spot", "level")):
         base, columns["forward"] = "forward", unit_forward(rows)
     if np.isnan(columns[base]).all():
+        if rows.has(needed := rows.settings.moneyness):
+            raise InputError(
+                f"its strikes are relative, and column {rows.plan.title(needed)!r} has no "
+                f"{needed} for this day. Fill it in, or give --set spot=LEVEL."
+            )
         raise InputError(
             f"its strikes are relative and it has no {rows.settings.moneyness}. Name the column "
             f"with --set columns.{rows.settings.moneyness}=NAME, or give --set spot=LEVEL."

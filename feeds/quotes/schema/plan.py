@@ -8,6 +8,7 @@ from functools import cached_property
 from ....config.errors import InputError
 from ....config.reading import Reading
 from ...cells.dates import read_day, readings
+from ...cells.deltas import read_delta
 from ...cells.tenors import tenor_years
 from ...cells.text import simplify
 from . import titles
@@ -238,10 +239,12 @@ def _tenor_field(title: str, cells: list[str]) -> str:
 
 
 def _complete(view: View, header: Header, settings: Reading, notes: list[str]) -> View:
+    of_grids = " A grid needs three columns of vols, and a butterfly beside each risk reversal."
+    of_grids *= any(tenor_years(title) or read_delta(title) for title in header.titles)
     if not view.keys() & {"strike", "moneyness", "contract"}:
-        raise _lacks("holds the strike", "strike", header)
+        raise _lacks("holds the strike", "strike", header, of_grids)
     if not view.keys() & set(VALUES):
-        raise _lacks("holds a bid and an ask, a price or a vol", "bid", header)
+        raise _lacks("holds a bid and an ask, a price or a vol", "bid", header, of_grids)
     for field, other in (("bid", "ask"), ("ask", "bid")):
         if other in view and field not in view:
             raise _lacks(f"holds the {field}", field, header)
