@@ -74,7 +74,7 @@ RatesOption = Annotated[
     typer.Option(
         help="A file, folder or glob of rates; treasury, fred or boc; implied; or a flat "
         "continuous rate, as 0.04 or 4%. "
-        "Default: the symbol's own for a live chain, else implied by the options."
+        "Default: the symbol's own for a live chain, else the chain's own or implied ones."
     ),
 ]
 DividendsOption = Annotated[

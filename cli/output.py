@@ -38,6 +38,13 @@ def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, ensure_ascii=False, default=str))
 
 
+def print_cautions(sentences: Iterable[str]) -> None:
+    """Write to standard error, after the rows that they are about."""
+    sys.stdout.flush()
+    for sentence in sentences:
+        print(f"Caution: {printable(sentence)}", file=sys.stderr)
+
+
 def printable(text: str) -> str:
     """`text` with nothing left in it that a terminal would act on."""
     return _CONTROL.sub(" ", text)

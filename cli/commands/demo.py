@@ -9,7 +9,7 @@ import typer
 
 from ..chains import write_chains
 from ..options import Format
-from ..output import print_rows
+from ..output import print_cautions, print_rows
 
 _PROFILE = "demo"
 _PUBLISHED = Path(__file__).parents[2] / "feeds" / "published"
@@ -84,10 +84,12 @@ def _yin_surfaces() -> str:
 
 def _show(symbol: str, title: str) -> None:
     from ...db.connection import connect
+    from ...db.read.doubts import parameter_doubts
     from ...db.read.history import history as read_history
 
     print(f"\n{title}:")
     print_rows(*read_history(connect(), symbol, _PROFILE, "bates"), Format.TABLE)
+    print_cautions(parameter_doubts(connect(), symbol, _PROFILE, "bates"))
 
 
 def _query(title: str, statement: str) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from ...config.crises import window
 from ..options import Format, FormatOption, ModelOption, ProfileOption, SymbolArgument, date_option
-from ..output import print_rows, printable
+from ..output import print_cautions, print_rows, printable
 
 if TYPE_CHECKING:
     from ...db.read.rows import Rows
@@ -29,6 +29,7 @@ def history(
     from ...config.instruments import canonical_symbol
     from ...config.settings import load_settings
     from ...db.connection import connect
+    from ...db.read.doubts import parameter_doubts
     from ...db.read.history import history as read_history
     from ...db.read.market import is_market, market_history, why_days_are_missing
 
@@ -36,7 +37,9 @@ def history(
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
     stored = connect(), symbol, profile
     if not is_market(model):
-        print_rows(*read_history(*stored, model, start, end), format)
+        columns, rows = read_history(*stored, model, start, end)
+        print_rows(columns, rows, format)
+        print_cautions(parameter_doubts(*stored, rows[0][columns.index("model")], start, end))
         return
     found = market_history(*stored, start, end)
     print_rows(*(_at_a_glance(*found) if format is Format.TABLE else found), format)

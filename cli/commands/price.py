@@ -65,8 +65,23 @@ def price(
         frame = day.price(strikes, expiry, not put, is_morning=morning)
     else:
         frame = day.smile(expiry, is_morning=morning)
-    print(_basis(day, frame), file=sys.stderr)
+    print(_basis(day, frame) + _misfit(day, frame, profile), file=sys.stderr)
     print_rows(list(frame), frame.to_dict("split")["data"], format)
+
+
+def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None) -> str:
+    """A model's prices are no better than its fit."""
+    from ...analysis.arguments import locate
+    from ...db.read.history import history
+    from ...db.read.market import is_market
+
+    if is_market(day.model_name):
+        return ""
+    stored, expiry = locate(day.symbol, profile), frame.at[0, "expiry"]
+    columns, rows = history(*stored, day.model_name, day.trade_date, day.trade_date)
+    fits = (dict(zip(columns, row, strict=True)) for row in rows)
+    error = next(fit["iv_rmse"] for fit in fits if fit.get("expiry", expiry) == expiry)
+    return f" The fit's error is {100 * error:.2f} vol points." if error is not None else ""
 
 
 def _basis(day: "Pricer", frame: "pd.DataFrame") -> str:

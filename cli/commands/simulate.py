@@ -74,4 +74,4 @@ def simulate(
     except OSError as error:
         raise JumpcalError(f"Cannot write the simulated chains: {error}.") from None
     if output:
-        print(f"Wrote {days} simulated days of {symbol} to {output}.")
+        print(f"Wrote {days} simulated day{'s' * (days != 1)} of {symbol} to {output}.")

@@ -18,7 +18,7 @@ from ..options import (
     SymbolArgument,
     date_option,
 )
-from ..output import json_records, print_json, print_rows
+from ..output import json_records, print_cautions, print_json, print_rows
 
 if TYPE_CHECKING:
     from ...analysis import Study
@@ -42,7 +42,8 @@ _HEADINGS = {
     "event_day_p_value": "event_day_p",
 }
 _LEGEND = """
-p_value: how often this history makes such a change with no event.
+p_value: how often this history makes such a change with no event. One row in 20 is under 0.05
+by chance. Judge fear by the market's measures: a model's parameters trade off against each other.
 event_day_p: the same for the day's move. Blank: too few days, or a stuck value.
 --part changes, CSV and JSON have every column, with Welch's test."""
 
@@ -101,6 +102,16 @@ def study(
             print_rows(*rows, format)
             if name is Part.CHANGES:
                 print(_LEGEND)
+    if part is not Part.RETURNS:
+        print_cautions(_doubts(found, profile))
+
+
+def _doubts(found: "Study", profile: str | None) -> list[str]:
+    from ...analysis.arguments import locate
+    from ...db.read.doubts import parameter_doubts
+
+    stored = locate(found.symbol, profile)
+    return parameter_doubts(*stored, found.model, found.start, found.end, found.event)
 
 
 def _digest(found: "Study") -> "Rows":
@@ -122,8 +133,9 @@ def _basis(found: "Study", risk_aversion: float) -> str:
     measure = f"at risk aversion {risk_aversion:g}" if risk_aversion else "risk-neutral"
     model = "with no model" if found.model == "market" else f"under {found.model}"
     said = (
-        f"{found.symbol} {model}, {measure}: {found.days_before} days from "
-        f"{found.start}, against {found.days_after} from {found.event} to {found.end}."
+        f"{found.symbol} {model}, {measure}: {found.days_before} "
+        f"day{'s' * (found.days_before != 1)} from {found.start}, against {found.days_after} "
+        f"from {found.event} to {found.end}."
     )
     if found.changes.loc[:, "p_value"].isna().all():
         said += " A test of the means needs ten days on each side."

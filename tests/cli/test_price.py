@@ -26,6 +26,7 @@ def test_a_smile_and_a_density_need_no_strike(day):
     smile = jumpcal("price", "SIM", "--expiry", "900d", "--format", "csv")
     assert {row["is_call"] for row in smile.csv()} == {"true", "false"}
     assert "extrapolated" in smile.err
+    assert f"The fit's error is {100 * day.fits[0].iv_rmse:.2f} vol points" in smile.err
     density = jumpcal("price", "SIM", "--expiry", "30d", "--density", "--risk-aversion", 2)
     assert density.out.split()[:4] == ["expiry", "strike", "density", "real_world_density"]
     assert "extrapolated" not in density.err

@@ -1,5 +1,6 @@
 """`history`, `status` and `sql`."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -46,6 +47,20 @@ def test_a_missing_history_says_what_there_is(days, arguments, message):
     finished = jumpcal("history", *arguments)
     assert (finished.code, finished.out) == (2, "")
     assert message in finished.err
+
+
+def test_history_and_study_caution_where_the_parameters_are_no_news(database, days):
+    day = simulated_day(WEDNESDAY, models=("bates",))
+    v0, *others = day.fits[0].parameters
+    fit = replace(day.fits[0], parameters=(replace(v0, at_bound=True), *others))
+    fit = replace(fit, is_identified=False, is_regime_switch=True)
+    store_day(database, replace(day, fits=(fit,)))
+    assert jumpcal("history", "SIM", "--to", TUESDAY).err == ""
+    for command in (["history"], ["study", "--event", WEDNESDAY]):
+        said = jumpcal(*command, "SIM").err
+        assert "In 1 of 3 fits the quotes do not tell jumps from diffusion" in said
+        assert "changed basin on 2024-03-06:" in said
+        assert "among 3 fits: v0 in 1." in said
 
 
 def test_reading_loads_nothing_heavy(days):
