@@ -29,7 +29,7 @@ def history(
     from ...config.instruments import canonical_symbol
     from ...config.settings import load_settings
     from ...db.connection import connect
-    from ...db.read.doubts import parameter_doubts
+    from ...db.read.doubts import parameter_doubts, settings_doubts
     from ...db.read.history import history as read_history
     from ...db.read.market import is_market, market_history, why_days_are_missing
 
@@ -39,7 +39,8 @@ def history(
     if not is_market(model):
         columns, rows = read_history(*stored, model, start, end)
         print_rows(columns, rows, format)
-        print_cautions(parameter_doubts(*stored, rows[0][columns.index("model")], start, end))
+        shown = *stored, rows[0][columns.index("model")], start, end
+        print_cautions([*settings_doubts(*shown), *parameter_doubts(*shown)])
         return
     found = market_history(*stored, start, end)
     print_rows(*(_at_a_glance(*found) if format is Format.TABLE else found), format)
@@ -47,6 +48,7 @@ def history(
         print("Blank: too few quotes or days. --format csv has more measures.", file=sys.stderr)
     if missing := why_days_are_missing(*stored, start, end):
         print(printable(missing), file=sys.stderr)
+    print_cautions(settings_doubts(*stored, "market", start, end))
 
 
 def _at_a_glance(columns: list[str], rows: list[tuple]) -> "Rows":

@@ -108,10 +108,14 @@ def study(
 
 def _doubts(found: "Study", profile: str | None) -> list[str]:
     from ...analysis.arguments import locate
-    from ...db.read.doubts import parameter_doubts
+    from ...db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
 
-    stored = locate(found.symbol, profile)
-    return parameter_doubts(*stored, found.model, found.start, found.end, found.event)
+    stored, window = locate(found.symbol, profile), (found.start, found.end)
+    return [
+        *gap_doubts(*stored, *window),
+        *settings_doubts(*stored, found.model, *window),
+        *parameter_doubts(*stored, found.model, *window, found.event),
+    ]
 
 
 def _digest(found: "Study") -> "Rows":

@@ -1,14 +1,19 @@
-"""What the stored flags say against reading a model's parameters as news."""
+"""What the stored flags, settings and dates say against reading a change as news."""
 
 from collections import Counter
 from datetime import date
+from itertools import pairwise
 
-from sqlalchemy import Engine, select
+from sqlalchemy import ColumnElement, Engine, func, select
 
-from ..schema import fits
+from ...config.profile import FIT_SETTINGS
+from ...config.recorded import Recorded
+from ..schema import fits, results
+from .market import is_market
 from .rows import fetch, is_current_in
 
 _NAMED_DAYS = 3
+_LONGEST_BREAK_DAYS = 14  # no exchange's holidays last longer
 
 
 def parameter_doubts(
@@ -49,3 +54,56 @@ def parameter_doubts(
         counts = ", ".join(f"{name} in {count:,}" for name, count in bound.most_common())
         doubts.append(f"On a bound, and so no estimate, among {len(found):,} fits: {counts}.")
     return doubts
+
+
+def settings_doubts(
+    engine: Engine,
+    symbol: str,
+    profile: str,
+    model: str,
+    start: date | None = None,
+    end: date | None = None,
+) -> list[str]:
+    """A sentence for each day from which `model`, or the market, has new settings."""
+    first_day = func.min(results.c.trade_date)
+    groups = fetch(
+        engine,
+        select(first_day, results.c.settings)
+        .where(_is_stored(symbol, profile, start, end))
+        .group_by(results.c.settings)
+        .order_by(first_day),
+    )
+    applied = [(day, _applied_to(model, Recorded.from_json(stored))) for day, stored in groups]
+    return [
+        f"The settings change on {day} ({'; '.join(changes.values())}): a step there may be no "
+        "news. `jumpcal status` lists the days."
+        for (_, earlier), (day, later) in pairwise(applied)
+        if (changes := later.changes_from(earlier))
+    ]
+
+
+def gap_doubts(engine: Engine, symbol: str, profile: str, start: date, end: date) -> list[str]:
+    """A sentence on the longest break in a study's days, if it is more than holidays."""
+    query = select(results.c.trade_date).where(_is_stored(symbol, profile, start, end))
+    days = sorted(day for (day,) in fetch(engine, query))
+    last, resumed = max(pairwise(days), key=lambda pair: pair[1] - pair[0], default=(end, end))
+    if (resumed - last).days <= _LONGEST_BREAK_DAYS:
+        return []
+    return [
+        f"No day is stored between {last} and {resumed}, so the means take in days far from the "
+        "event. Backfill the gap, or leave it out with --from or --to."
+    ]
+
+
+def _is_stored(
+    symbol: str, profile: str, start: date | None, end: date | None
+) -> ColumnElement[bool]:
+    is_within = results.c.trade_date.between(start or date.min, end or date.max)
+    return is_current_in(results, symbol, profile) & (results.c.status == "stored") & is_within
+
+
+def _applied_to(model: str, recorded: Recorded) -> Recorded:
+    """Only what can move that model's figures. No setting of a fit moves the market's."""
+    unused = {"models", *(FIT_SETTINGS if is_market(model) else ())}
+    own = recorded.for_model(model)
+    return Recorded(own.model_validate(own.model_dump(exclude=unused)), recorded.instrument)

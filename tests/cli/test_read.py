@@ -7,6 +7,7 @@ import pytest
 
 from jumpcal.db.write.days import store_day
 from support.commands import jumpcal, modules_loaded_by
+from support.histories import priced_day, store_all
 from support.records import bad_day, simulated_day
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 3, day) for day in range(4, 9))
@@ -61,6 +62,32 @@ def test_history_and_study_caution_where_the_parameters_are_no_news(database, da
         assert "In 1 of 3 fits the quotes do not tell jumps from diffusion" in said
         assert "changed basin on 2024-03-06:" in said
         assert "among 3 fits: v0 in 1." in said
+
+
+@pytest.mark.parametrize(
+    ("changed", "cautioned"),
+    [
+        ({"min_days": 30}, {"bates", "market"}),
+        ({"stability": 0}, {"bates"}),
+        ({"models": ["bates"]}, set()),
+    ],
+)
+def test_a_change_of_settings_does_not_pass_for_news(database, changed, cautioned):
+    before, after = priced_day(TUESDAY), priced_day(WEDNESDAY)
+    store_all(database, [before, replace(after, settings={**after.settings, **changed})])
+    for model in ("bates", "market"):
+        for command in (["history"], ["study", "--event", WEDNESDAY]):
+            said = jumpcal(*command, "SIM", "--model", model).err
+            expected = f"settings change on 2024-03-06 ({next(iter(changed))} from "
+            assert (expected in said) == ("settings change" in said) == (model in cautioned)
+    assert "settings" not in jumpcal("history", "SIM", "--from", WEDNESDAY).err
+
+
+def test_a_study_that_reaches_across_a_gap_says_so(database, days):
+    store_day(database, simulated_day(date(2020, 3, 16), models=("bates",)))
+    study = "study", "SIM", "--event", TUESDAY
+    assert "No day is stored between 2020-03-16 and 2024-03-04" in jumpcal(*study).err
+    assert "No day is stored" not in jumpcal(*study, "--from", MONDAY).err
 
 
 def test_reading_loads_nothing_heavy(days):
