@@ -32,6 +32,13 @@ def test_a_smile_and_a_density_need_no_strike(day):
     assert "extrapolated" not in density.err
 
 
+@pytest.mark.parametrize("has_surface", [True, False])
+def test_a_models_price_where_nothing_was_quoted_says_so(database, has_surface):
+    store_all(database, [priced_day() if has_surface else replace(priced_day(), surface=None)])
+    finished = jumpcal("price", "SIM", "--expiry", "45d", "--strike", 390, "--strike", 3900)
+    assert (finished.code, "beyond the quotes: 1 of 2." in finished.err) == (0, has_surface)
+
+
 @pytest.mark.parametrize("is_american", [False, True])
 def test_prices_of_a_chain_that_was_found_to_be_american_say_so(database, is_american):
     store_all(database, [replace(priced_day(), is_american=is_american)])
