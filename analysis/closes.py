@@ -18,6 +18,7 @@ from ..feeds.tables.whole import whole_columns
 
 _DATES = ("date", "tradedate", "observationdate", "day", "datum")
 _CLOSES = ("close", "vixclose", "closelast", "adjclose", "last", "vixcls", "vix", "value")
+_SYMBOLS = ("symbol", "ticker")
 
 
 def read_closes(source: str, settings: Reading) -> pd.Series:
@@ -52,7 +53,10 @@ def _closes(table: Table, settings: Reading) -> pd.Series:
         raise InputError(
             f"it needs the columns date and close. It has: {', '.join(table.header[:20])}."
         )
-    dates, figures = whole_columns(table, columns, settings.limits)
+    named = [index for index, title in enumerate(table.header) if simplify(title) in _SYMBOLS]
+    dates, figures, *owners = whole_columns(table, [*columns, *named[:1]], settings.limits)
+    if owners and len(symbols := sorted(filter(None, distinct(owners[0])[0]))) > 1:
+        raise InputError(f"it has closes of both {symbols[0]} and {symbols[1]}. Keep one symbol's.")
     order = date_order(distinct(dates)[0], {}, settings.date_order)
     days = convert(dates, lambda text: read_day(text, order), "datetime64[s]")
     closes = read_numbers({"close": figures}, settings.decimal, table.delimiter)["close"].values

@@ -47,6 +47,7 @@ _FIGURES = f"{_RATES} {_DISCOUNTS} value"
 FLAT_YEARS, _ONE_NIGHT = 0.25, 1 / 365
 PLAUSIBLE = (-0.2, 1.0)
 _HIGHEST_DECIMAL = 0.2
+_SAME_RATE = 0.0025
 _LONGEST_YEARS, _NO_TENOR_YEARS = 50, 1e9
 
 
@@ -71,7 +72,9 @@ def read_rate_file(
                 "as date, years, rate, or as date, rate. "
                 f"The columns are: {', '.join(table.header[:20])}."
             )
-        columns = whole_columns(table, range(len(table.header)), settings.limits)
+        is_long = _term_column(table) is not None  # no note would tell of a tenor that is lost
+        indexes = range(len(table.header))
+        columns = whole_columns(table, indexes, settings.limits, needs_every_row=is_long)
         is_wide = any(map(series_of, table.header))
         order = _date_order(table, columns, settings)
         days = _days(table, columns, file, order)
@@ -84,11 +87,24 @@ def read_rate_file(
         series_found = read(sheet)
         if not any(_are_quotes(years, rates).any() for *_, years, rates in series_found):
             raise InputError("it has no rates, or none with a readable tenor.")
+        seen: dict[tuple[object, ...], float] = {}
         for rank, series, years, rates in series_found:
             convention: Convention = settings.rate_convention or series.convention or "zero"
             for row in np.flatnonzero(is_wanted & _are_quotes(years, rates)):
                 quote = Yield(float(years[row]), _plausible(float(rates[row])), convention)
-                yield Quote(days[row].item(), rank, quote, series.source)
+                day = days[row].item()
+                first = seen.setdefault((day, rank, convention, quote.years), quote.rate)
+                _check_one_curve(first, quote, day)
+                yield Quote(day, rank, quote, series.source)
+
+
+def _check_one_curve(first: float, quote: Yield, day: date | None) -> None:
+    """Of several currencies' curves, the first would be taken whichever it is."""
+    if abs(quote.rate - first) > _SAME_RATE:
+        raise InputError(
+            f"it has both {first:.2%} and {quote.rate:.2%} at {quote.years:.3g} years"
+            f"{f' on {day}' if day else ''}. Keep one curve, in the options' currency."
+        )
 
 
 def _are_quotes(years: np.ndarray, rates: np.ndarray) -> np.ndarray:

@@ -34,6 +34,7 @@ def test_common_layouts(tmp_path, text):
     [
         ("date,high,low\n2024-01-12,2,1\n", "needs the columns date and close"),
         ("date,close\n", "no row"),
+        ("date,symbol,close\n2024-01-12,VIX,13\n2024-01-12,SPX,4784\n", "both SPX and VIX"),
         ("date,close\nsoon,high\n", "no row has both"),
         ("date,close\n01/02/2024,12\n", "date_order"),
     ],

@@ -159,6 +159,26 @@ def test_tenors_in_chinese_and_dates_with_no_title(name, day, days):
     assert [quote.years * 365 for quote in case(name, day)] == pytest.approx(days)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,currency,tenor,rate\n2024-03-05,EUR,3M,3.9\n2024-03-05,USD,3M,5.4\n",
+        "date,currency,3M,1Y\n2024-03-05,EUR,3.9,3.5\n2024-03-05,USD,5.4,5\n",
+        "date,EUR 3M,USD 3M\n2024-03-05,3.9,5.4\n",
+    ],
+)
+def test_the_first_of_two_currencies_is_not_taken(content):
+    with pytest.raises(InputError, match=r"both 3\.90% and 5\.40% at 0\.25 years on 2024-03-05"):
+        curve(content)
+    agreeing = content.replace("5.4", "3.91").replace(",5\n", ",3.5\n")
+    assert curve(agreeing).quotes[0].rate == pytest.approx(0.039)
+
+
+def test_a_tenor_with_a_cell_too_many_is_not_lost():
+    with pytest.raises(InputError, match="on line 4"):
+        curve("tenor,rate\n1M,5.5\n3M,5.4\n1Y,4,94\n2Y,4.5\n")
+
+
 def test_small_rates_that_are_odd_as_decimals():
     day = date(2021, 5, 3)
     with pytest.raises(InputError, match=r"span 5\.5 points.*rate_unit=percent"):
