@@ -11,6 +11,7 @@ from ..config.calendars import sessions
 from ..config.crises import find_crisis, window
 from ..config.errors import InputError, JumpcalError
 from ..config.settings import load_settings
+from ..db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
 from .arguments import DateLike, locate, optional_date
 from .measures import read_measures
 from .significance import last_day_p_value, shift_p_value
@@ -42,6 +43,8 @@ class Study:
     """By period: the underlying's daily log returns, with tests of their normality."""
     vix: pd.DataFrame | None
     """By measure: its correlation with the VIX, in levels and in daily changes."""
+    cautions: tuple[str, ...] = ()
+    """What speaks against reading the changes as news."""
 
 
 def study(
@@ -84,7 +87,7 @@ def study(
     if not (event := event_day(event, crisis)):
         raise JumpcalError("Name the event, with --event YYYY-MM-DD or --crisis NAME.")
     start, end = window(crisis, optional_date(start), optional_date(end))
-    _, symbol, profile = locate(symbol, profile)
+    database, symbol, profile = locate(symbol, profile)
     stored = read_measures(symbol, model, profile, risk_aversion)
     before, after = _sides(stored.days, start, event, end)
     first, last = before[0], after[-1]
@@ -93,6 +96,7 @@ def study(
     if measures.empty:
         raise JumpcalError(f"{symbol} has no surface on these days. `jumpcal status` says why.")
     sessions_a_year = len(sessions(stored.calendar, event - timedelta(364), event))
+    where = database, symbol, profile
     return Study(
         symbol,
         stored.model,
@@ -104,6 +108,11 @@ def study(
         changes(stored.values.loc[:, measures.columns], first, event, last),
         _returns(stored.spots.loc[within], event, sessions_a_year),
         None if vix is None else _against_vix(measures, str(vix), profile),
+        (
+            *gap_doubts(*where, first, last),
+            *settings_doubts(*where, stored.model, first, last),
+            *parameter_doubts(*where, stored.model, first, last, event),
+        ),
     )
 
 

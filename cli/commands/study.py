@@ -104,19 +104,7 @@ def study(
             if name is Part.CHANGES:
                 print(_LEGEND)
     if part is not Part.RETURNS:
-        print_cautions(_doubts(found, profile))
-
-
-def _doubts(found: "Study", profile: str | None) -> list[str]:
-    from ...analysis.arguments import locate
-    from ...db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
-
-    stored, window = locate(found.symbol, profile), (found.start, found.end)
-    return [
-        *gap_doubts(*stored, *window),
-        *settings_doubts(*stored, found.model, *window),
-        *parameter_doubts(*stored, found.model, *window, found.event),
-    ]
+        print_cautions(found.cautions)
 
 
 def _digest(found: "Study") -> "Rows":

@@ -146,6 +146,14 @@ def test_the_last_day_and_the_event_keep_their_smiles_when_room_is_short(databas
     assert {str(day) for day in (DAYS[19], EVENT, DAYS[-1])} < data_of(html, "details").keys()
 
 
+def test_a_study_across_a_gap_is_cautioned_in_python_and_on_the_page(database):
+    days = crisis()
+    store_all(database, [*days[:3], *days[19:22]])
+    (caution,) = (each for each in study("SIM", EVENT).cautions if "No day is stored" in each)
+    assert f"between {DAYS[2]} and {DAYS[19]}" in caution
+    assert caution in text_of(written(event=EVENT))
+
+
 def test_pruned_days_and_an_event_outside_the_days_are_explained(database):
     store_all(database, crisis()[:2])
     prune(database, DAYS[2])
