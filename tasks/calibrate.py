@@ -32,7 +32,7 @@ def calibrate(days: Batch, history: History) -> Results:
             results.days.append((unchanged_outcome(history, day.trade_date), None))
             continue
         record = history.alerts(day.trade_date).with_alerts(_computed(day, history))
-        outcome = fresh_outcome(record, history)
+        outcome = fresh_outcome(record, history, day)
         if not day.is_forced and _changes_nothing(record, history):
             results.days.append((replace(outcome, is_new=False, replaced=None), None))
             continue

@@ -94,7 +94,7 @@ def paired(
         return chain, yields
     cause = outage or "The rate source has no rates for this day."
     if yields:
-        note = "The rates are those of an earlier day: none are quoted yet."
+        note = "The rates are those of an earlier day: the source has none for this one."
     elif stored:
         note = f"{cause} A recent stored curve stands in."
     else:

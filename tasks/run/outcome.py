@@ -8,6 +8,7 @@ from ...db.records import DayRecord, DayStatus, FitRecord
 from ...engine.models import MODELS
 from ...market.alerts.records import Alert, Series
 from ...market.records import MarketMeasures
+from ..day import Day
 from ..lineage.history import History, Starts
 
 
@@ -54,6 +55,8 @@ class Outcome:
     """What the day had alerts on before this run."""
     replaced: tuple[str, ...] | None = None
     """If it took the place of stored fits: the settings that differed."""
+    has_new_input: bool = False
+    """Whether those fits were made from other quotes, rates or dividends."""
 
     @property
     def is_bad(self) -> bool:
@@ -74,7 +77,10 @@ class Outcome:
         fits = (*(fit for fit in first.fits if fit.model not in refitted), *self.fits)
         before = (first if first.is_new else self).alerted_before
         replaced = first.replaced or self.replaced
-        return replace(self, fits=fits, alerted_before=before, replaced=replaced)
+        is_other = first.has_new_input or self.has_new_input
+        return replace(
+            self, fits=fits, alerted_before=before, replaced=replaced, has_new_input=is_other
+        )
 
     @property
     def failed_fits(self) -> list[FitBrief]:
@@ -87,7 +93,7 @@ def unchanged_outcome(history: History, day: date) -> Outcome:
     return Outcome(history.symbol, day, entry.status, entry.reason, is_new=False)
 
 
-def fresh_outcome(record: DayRecord, history: History) -> Outcome:
+def fresh_outcome(record: DayRecord, history: History, pulled: Day) -> Outcome:
     """The outcome of a day just computed, before `history` has counted it in."""
     day, reason, replaced = record.trade_date, record.reason, None
     starts = history.starts(day)
@@ -113,6 +119,7 @@ def fresh_outcome(record: DayRecord, history: History) -> Outcome:
         alerts=record.alerts,
         alerted_before=frozenset(alert.series for alert in history.alerts(day).stored(day)),
         replaced=replaced,
+        has_new_input=replaced is not None and not history.has_input_of(pulled),
     )
 
 

@@ -117,9 +117,10 @@ def counted(count: int, thing: str) -> str:
 def changed(days: list[Outcome]) -> str:
     """The end of a sentence on days that replaced stored ones."""
     changes = list(dict.fromkeys(change for day in days for change in day.replaced or ()))
-    return (
-        f", changing {'; '.join(changes[:_MAX_LISTED])}" if changes else ", with the same settings"
-    )
+    said = f"changing {'; '.join(changes[:_MAX_LISTED])}" if changes else "with the same settings"
+    if any(day.has_new_input for day in days):
+        return f", from other quotes, rates or dividends, {said}"
+    return f", {said}"
 
 
 def _failed_fits(outcomes: list[Outcome]) -> list[str]:

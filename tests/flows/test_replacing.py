@@ -62,6 +62,12 @@ def test_an_experiment_is_announced_and_undone_whole_and_so_is_the_undo(pipeline
     assert "nothing to undo" in jumpcal("undo", "OTHER").err
 
 
+def test_rates_that_are_forgotten_on_a_rerun_are_told(pipeline, files):
+    fill("--to", "2024-01-02", "--rates", "4%")
+    run = fill("--to", "2024-01-02")
+    assert "Replaced 1 stored day, from other quotes, rates or dividends, with the same" in run.out
+
+
 def test_other_models_leave_the_stored_fits_in_place(pipeline, files):
     fill()
     merton = fits_of(pipeline, "merton")
