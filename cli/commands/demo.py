@@ -33,7 +33,7 @@ _ALERTS = """
 _NEXT = """
 Look further:
   {jumpcal} history SIM --profile demo --model merton
-  {jumpcal} sql "select trade_date, total_vol, crash_probability from risk_history where symbol = 'SIM' and model = 'bates' order by 1"
+  {jumpcal} sql "select trade_date, total_vol, crash_probability from risk_history where symbol = 'SIM' and profile = 'demo' and model = 'bates' order by 1"
 
 Then try your own data:
   {jumpcal} inspect chains/one-day.csv
