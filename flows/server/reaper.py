@@ -10,6 +10,7 @@ import select
 import signal
 import subprocess
 import sys
+import time
 from contextlib import AbstractContextManager, nullcontext, suppress
 
 import psutil
@@ -37,13 +38,27 @@ def _watch(command: psutil.Process, spared: set[int]) -> None:
     while not select.select([sys.stdin], [], [], _LOOK_EVERY)[0]:
         with suppress(psutil.Error):
             children = (child for child in command.children() if child.pid not in spared)
-            helpers |= {child for child in children if child.exe() == python}
-        helpers = {helper for helper in helpers if helper.is_running()}
+            helpers |= {child for child in children if _is_helper(child, python)}
+        helpers = set(filter(_is_alive, helpers))
     for end in (psutil.Process.terminate, psutil.Process.kill):
         for helper in helpers:
             with suppress(psutil.Error):
                 end(helper)
-        helpers = psutil.wait_procs(helpers, timeout=_PATIENCE)[1]
+        deadline = time.monotonic() + _PATIENCE
+        while (helpers := set(filter(_is_alive, helpers))) and time.monotonic() < deadline:
+            time.sleep(0.02)
+
+
+def _is_helper(child: psutil.Process, python: str) -> bool:
+    """Not multiprocessing's resource tracker, which ignores SIGTERM and ends with its users."""
+    return child.exe() == python and "resource_tracker import" not in " ".join(child.cmdline())
+
+
+def _is_alive(helper: psutil.Process) -> bool:
+    """One that has ended stays a zombie while the command waits for this process."""
+    with suppress(psutil.Error):
+        return helper.is_running() and helper.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 if __name__ == "__main__":
