@@ -11,11 +11,12 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
-_WITHOUT_BLOCKS = {
+_UNWATCHED = {
     "server.register_blocks_on_start": False,
     "server.memoize_block_auto_registration": False,
+    "server.services.task_run_recorder.batch_size": 200,
 }
-"""Only the web interface needs the catalogue of blocks."""
+"""Only the web interface needs the catalogue of blocks, or each task's state written at once."""
 
 
 def _serve(host: str, port: int, is_temporary: bool) -> None:
@@ -33,7 +34,7 @@ def _serve(host: str, port: int, is_temporary: bool) -> None:
             gc.enable()
             Thread(target=_warm_up, args=(host, port), daemon=True).start()
 
-    settings: dict[Any, Any] = dict(_WITHOUT_BLOCKS) if is_temporary else {}
+    settings: dict[Any, Any] = dict(_UNWATCHED) if is_temporary else {}
     if is_temporary and _is_migrated():
         settings["server.database.migrate_on_start"] = False
     if is_temporary and _has_no_automations():
