@@ -10,6 +10,7 @@ import platform
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -29,6 +30,7 @@ from .targets import exit_code, show
 
 _T = TypeVar("_T")
 SOLVED_DAYS = 10
+_ROUNDS = 5
 _SAME_ERROR = 1e-4
 
 
@@ -54,15 +56,25 @@ def solve(home: Path) -> None:
     with one_core():
         steps(sample)
 
-    print(f"The whole pipeline, start-up aside: {sample.title}")
+    print(f"The whole pipeline, start-up aside: {sample.title}, the median of {_ROUNDS} rounds")
+    alone, shared, apart, megabytes = np.array([_paces(sample) for _ in range(_ROUNDS)]).T
+    show("a day on one core: seconds", median(alone))
+    show("foureng's one solve over that", median(theirs) / median(alone), least=8)
+    show("gain from two workers", median(alone / shared), least=1.8)
+    show("the machine's own, from two separate runs at once", median(alone / apart))
+    show("peak memory: MB", max(megabytes), most=1000)
+
+
+def _paces(sample: samples.Sample) -> tuple[float, float, float, float]:
+    """Seconds a day on one core, with two workers and with two runs at once; and the peak MB."""
     with one_core():
-        whole = backfill(*sample.arguments())
-    per_day = seconds_a_day()
-    show("a day on one core: seconds", per_day)
-    show("foureng's one solve over that", median(theirs) / per_day, least=8)
-    show("peak memory: MB", whole.megabytes, most=1000)
-    backfill(*sample.arguments(), "--workers", 2)
-    show("gain from two workers", per_day / seconds_a_day(), least=1.8)
+        one = backfill(*sample.arguments())
+    alone = seconds_a_day()
+    two = backfill(*sample.arguments(), "--workers", 2)
+    shared = seconds_a_day()
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(lambda _: backfill(*sample.arguments()), range(2)))
+    return alone, shared, seconds_a_day() / 2, max(one.megabytes, two.megabytes)
 
 
 @dataclass(frozen=True)

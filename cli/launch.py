@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from ..config.environment import prepare_prefect
 from ..config.errors import JumpcalError
 from ..config.faults import require_room
+from ..flows.execution.imports import lean_imports
 from ..flows.execution.progress import reporting_to
 from ..flows.server.choice import choose_server
 from ..flows.server.reaper import reaper
-from .imports import lean_imports
 from .output import printable
 from .progress import progress_bar
 

@@ -4,8 +4,6 @@ import os
 
 import typer
 
-from .imports import lean_imports
-
 _OF_MODELS = {"models", "bounds", "fixed", "pricer", "sabr_beta"}
 """Checking these imports the engine, which holds up the server's start. Their defaults pass."""
 
@@ -23,6 +21,8 @@ def checked_overrides(
     overrides = [*(assignments or ()), *([f"models={models}"] if models is not None else [])]
     settings = load_settings(profile, overrides)
     if _OF_MODELS & settings.model_fields_set:
+        from ..flows.execution.imports import lean_imports
+
         with lean_imports():
             from ..tasks.fitting.options import check_models
         check_models(settings)

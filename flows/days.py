@@ -95,7 +95,7 @@ def _run(
 
     if pulled.count:
         progress().begin(title, pulled.count)
-    for days in in_batches((validate, curve, surface, search), pulled.days, history, workers, keep):
+    for days in in_batches((validate, curve, surface, search), pulled, history, workers, keep):
         results = calibrate(days, history)
         for outcome, _ in results.days:
             warn(outcome)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...config.home import state_folder
-from ..imports import lean_imports
+from ...flows.execution.imports import lean_imports
 from ..launch import load_flows, prepare_session
 from .handover import socket_file
 

@@ -2,9 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from math import ceil
 
 from ...tasks.day import Batch, Day
 from ...tasks.lineage.history import History
+from ...tasks.run.days import Pulled
 from .workers import Promise, Steps, Workers
 
 _MAX_DAYS = 48
@@ -13,7 +15,7 @@ _MAX_ROWS = 60_000
 
 def in_batches(
     steps: Steps,
-    days: Iterator[Day],
+    pulled: Pulled,
     history: History,
     workers: Workers,
     on_current: Callable[[Day], None],
@@ -25,20 +27,21 @@ def in_batches(
     waiting: deque[tuple[list[Day], Promise]] = deque()
     batch: list[Day] = []
     sent = 0
-    for day in days:
+    for seen, day in enumerate(pulled.days, 1):
         ahead = (earlier for group, _ in waiting for earlier in group)
         if not any(map(history.is_due, [day, *batch, *ahead])):
             on_current(day)
             continue
         batch.append(day)
         size = min(2 ** (sent // workers.count), _MAX_DAYS)  # small at first, for quick results
+        if workers.count > 1:  # and small at the end, so that the workers finish together
+            size = min(size, ceil((pulled.count - seen + len(batch)) / workers.count))
         if len(batch) >= size or sum(len(day.chain.quotes) for day in batch) >= _MAX_ROWS:
             waiting.append((batch, workers.start(steps, Batch(batch))))
             batch, sent = [], sent + 1
             if len(waiting) > workers.lead:
                 yield waiting.popleft()[1]()
-    size = -(-len(batch) // workers.count) or 1
-    for share in (batch[first : first + size] for first in range(0, len(batch), size)):
-        waiting.append((share, workers.start(steps, Batch(share))))
+    if batch:
+        waiting.append((batch, workers.start(steps, Batch(batch))))
     while waiting:
         yield waiting.popleft()[1]()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import ExitStack, contextmanager
 from functools import partial, reduce
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from prefect import Task
@@ -18,6 +19,8 @@ from ...db.connection import database_url, external_url
 from ...db.url import parse_url
 from ...tasks.day import Batch
 from ...tasks.step import step
+from .imports import import_steps
+from .parcels import pack, parcel_files, unpack
 
 if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner
@@ -57,20 +60,21 @@ class Workers:
         return ""
 
 
-class _Pool(Workers):
-    def start(self, steps: Steps, days: Batch) -> Promise:
-        return self.run(prepare, steps=[task.fn for task in steps], days=days)
-
-
-class _Processes(_Pool):
+class _Processes(Workers):
     def __init__(self, stack: ExitStack, count: int) -> None:
         self.count, self.lead = count, count + 1
+        self._files = stack.enter_context(parcel_files())
         self._stack = stack.enter_context(ExitStack())
         self.restart()
 
+    def start(self, steps: Steps, days: Batch) -> Promise:
+        file = pack(days, next(self._files))
+        promise = self.run(prepare_parcel, steps=[task.fn for task in steps], file=file)
+        return lambda: unpack(promise())
+
     def restart(self) -> None:
         self._stack.close()
-        runner = ProcessPoolTaskRunner(self.count)
+        runner = ProcessPoolTaskRunner(self.count, initializer=import_steps)
         runner.subprocess_message_processor_factories = [partial(_relay, get_settings_context())]
         self._runner = self._stack.enter_context(runner)
 
@@ -83,7 +87,7 @@ class _Processes(_Pool):
         return partial(_awaited, future.result, BrokenExecutor)
 
 
-class _Cluster(_Pool):
+class _Cluster(Workers):
     """Workers that cannot reach Prefect's server do the same work without telling it."""
 
     def __init__(self, runner: "DaskTaskRunner") -> None:
@@ -96,6 +100,9 @@ class _Cluster(_Pool):
         context = FlowRunContext.get()
         host = context.client.api_url.host if context else "localhost"
         self._is_tracked = self._is_local or host not in _LOOPBACK
+
+    def start(self, steps: Steps, days: Batch) -> Promise:
+        return self.run(prepare, steps=[task.fn for task in steps], days=days)
 
     def database(self) -> str:
         host = parse_url(url).get("host", "") if (url := external_url()) else ""
@@ -162,6 +169,12 @@ def _in_turn(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
 def prepare(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
     """All steps as one task, so that a batch travels once."""
     return _in_turn(steps, days)
+
+
+@step
+def prepare_parcel(steps: Sequence[Callable[[Batch], Batch]], file: Path) -> Path:
+    """The same, for a batch in a file."""
+    return pack(_in_turn(steps, unpack(file)), file)
 
 
 def _awaited(promise: Callable[[], _T], death: type[Exception]) -> _T:

@@ -30,6 +30,12 @@ def lean_imports() -> Iterator[None]:
             _withdraw(module)
 
 
+def import_steps() -> None:
+    """For a local worker, before its first task."""
+    with lean_imports():
+        import_module("..universe", __package__)
+
+
 class _StandIn(ModuleType):
     """Imports the module of its name when something is first asked of it."""
 

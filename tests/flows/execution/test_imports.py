@@ -2,7 +2,7 @@ from support.processes import run
 
 _USE = """
 import gc, sys
-from jumpcal.cli.imports import lean_imports
+from jumpcal.flows.execution.imports import lean_imports
 
 with lean_imports():
     import altair
