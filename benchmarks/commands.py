@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +18,13 @@ _profiles = count()
 _PACE = """
     SELECT extract(epoch FROM max(stored_at) - min(stored_at)) / (count(*) - 1) FROM day_status
     GROUP BY profile ORDER BY max(stored_at) DESC LIMIT 1
+"""
+# On Linux a child's peak memory starts at its parent's, so the parent must be small.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
@@ -58,15 +64,14 @@ def one_core() -> Iterator[None]:
 
 def timed(*arguments: object) -> Cost:
     """Run a command that must succeed."""
+    command = [sys.executable, "-S", "-c", _LAUNCHER, _PROGRAM, *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as log:
-        began = time.perf_counter()
-        child = subprocess.Popen([_PROGRAM, *map(str, arguments)], stdout=log, stderr=log)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
-        if child.returncode:
+        ended = subprocess.run(command, stdout=subprocess.PIPE, stderr=log)
+        if ended.returncode:
             log.seek(0)
             raise SystemExit(log.read())
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    seconds, peak = map(float, ended.stdout.split())
+    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
 def backfill(*arguments: object) -> Cost:
