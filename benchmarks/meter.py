@@ -26,7 +26,7 @@ PREFECT, EXPECTATIONS, POSTGRES = "Prefect", "Great Expectations", "Postgres"
 
 # The first that is anywhere on the stack counts. Prefect is on all, so it counts only if innermost.
 _PLACES = {
-    START_UP: ("<frozen importlib", "/numba/core/", "/exchange_calendars/"),
+    START_UP: ("<frozen importlib", "/numba/core/dispatcher.py", "/exchange_calendars/"),
     EXPECTATIONS: ("/great_expectations/", "/validation/expectations.py"),
     POSTGRES: ("/sqlalchemy/", "/psycopg/", "/db/read/", "/db/write/", "/db/connection.py"),
     FITTING: ("/tasks/fitting/", "/market/surface.py"),
