@@ -12,30 +12,23 @@ from pathlib import Path
 from uuid import uuid4
 
 import cloudpickle
-from filelock import FileLock, Timeout
 
 from ...config.home import state_folder
 from ...tasks.day import Batch
+from .folders import first_free
 
 
 @contextmanager
 def parcel_files() -> Iterator[Iterator[Path]]:
     """Unused names in a folder of this run's own. What a killed run left there is removed."""
-    for number in count():
-        folder = state_folder("parcels") / str(number)
-        lock = FileLock(folder.with_suffix(".lock"), thread_local=False)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            continue
+    with first_free(state_folder("parcels") / f"{number}.lock" for number in count()) as lock:
+        folder = lock.with_suffix("")
         try:
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir(mode=0o700)
             yield (folder / f"{uuid4()}.pickle" for _ in count())
         finally:
             shutil.rmtree(folder, ignore_errors=True)
-            lock.release()
-        return
 
 
 def pack(days: Batch, file: Path) -> Path:

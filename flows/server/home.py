@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from ...config.errors import JumpcalError
 from ...config.home import home, state_folder
+from ..execution.folders import first_free
 from .access import Server, write_private
 
 _ADDRESS_FILE = "api-url"
@@ -23,23 +24,16 @@ _LOCK_FILE = "server.lock"
 @contextmanager
 def claimed_folder(which: Literal["main", "spare", "any"]) -> Iterator[Path]:
     """A folder that no other server uses. `main` waits for the main one, and `any` prefers it."""
-    for number in count(1 if which == "spare" else 0):
-        folder = state_folder("prefect", *([f"spare-{number}"] if number else []))
-        lock = FileLock(folder / _LOCK_FILE, thread_local=False)
-        try:
-            lock.acquire(timeout=-1 if which == "main" else 0)
-        except Timeout:
-            continue
-        try:
-            (folder / _ADDRESS_FILE).unlink(missing_ok=True)
-            # A kill during the first start leaves half a schema.
-            if not (folder / "ready").exists():
-                for leftover in folder.glob("prefect.db*"):
-                    leftover.unlink()
-            yield folder
-        finally:
-            lock.release()
-        return
+    numbers = count(1 if which == "spare" else 0)
+    folders = (state_folder("prefect", *([f"spare-{n}"] if n else [])) for n in numbers)
+    with first_free((folder / _LOCK_FILE for folder in folders), waits=which == "main") as lock:
+        folder = lock.parent
+        (folder / _ADDRESS_FILE).unlink(missing_ok=True)
+        # A kill during the first start leaves half a schema.
+        if not (folder / "ready").exists():
+            for leftover in folder.glob("prefect.db*"):
+                leftover.unlink()
+        yield folder
 
 
 def mark_ready(folder: Path) -> None:
