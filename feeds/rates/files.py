@@ -83,7 +83,7 @@ def read_rate_file(
             is_wanted &= ~np.isnat(days)
         benchmark = _benchmark(table, columns, file)
         sheet = _Sheet(table, columns, days, order, is_wanted, benchmark, settings)
-        read = _wide if is_wide else _flat if _find(table.header, _TERMS) is None else _long
+        read = _long if is_long else _wide if is_wide else _flat
         series_found = read(sheet)
         if not any(_are_quotes(years, rates).any() for *_, years, rates in series_found):
             raise InputError("it has no rates, or none with a readable tenor.")
