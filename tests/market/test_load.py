@@ -58,7 +58,8 @@ def test_the_quotes_are_those_that_the_flow_stores(pipeline, files, tmp_path):
     from_frames = load_market(pd.concat(map(read, files)), "sim", "2024-01-03", rates, min_days=20)
     for market in (from_files, from_frames):
         assert market.quotes[names.split(", ")].values.tolist() == list(map(list, fitted)) != []
-        assert any("The rates are those of an earlier day" in note for note in market.notes)
+        earlier = "The rates are those of an earlier day: the source has none for this one."
+        assert earlier in market.notes
     assert from_files.rejected[["line", "reason"]].values.tolist() == list(map(list, rejected))
 
 
