@@ -54,13 +54,15 @@ def why_shrunken(day: Day, history: History) -> str | None:
     market = day.usable_market
     if day.is_forced or not market or not history.is_stored(day.trade_date):
         return None
+    if history.has_input_of(day):
+        return None
     entry, expiries = history.entries[day.trade_date], {each.expiry for each in market.forwards}
     sizes = {
         "rows": (len(day.chain.quotes), entry.rows_read),
         "expiries": (len(expiries), history.expiries(day.trade_date)),
     }
     for what, (now, before) in sizes.items():
-        if now < _FAR_FEWER * before and not history.has_input_of(day):
+        if now < _FAR_FEWER * before:
             return (
                 f"it has {now:,} {what}, and the stored day has {before:,}, so the file may be cut "
                 "off. To store it all the same, add --force"
