@@ -13,10 +13,8 @@ from ..config.settings import Settings
 from ..engine import Surface
 from ..feeds.rates.source import open_rates
 from ..feeds.source import open_source
-from ..market.curve import add_forwards
-from ..market.selection import select
+from ..market.build import build_market
 from ..market.state import MarketState, surface_of
-from ..market.validation.screen import screen
 
 DATA = Path(os.environ.get("JUMPCAL_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
@@ -51,9 +49,8 @@ class Sample:
             days = source.days
             rates = self.rates and open_rates(str(self.rates), settings, days[0], days[-1])
             for day in (day for day in days[::every] if is_session(instrument.calendar, day)):
-                market = screen(source.chain(day), None, settings)
-                market = add_forwards(market, rates and rates.on(day), settings, instrument)
-                if not (market := select(market, settings)).rejection:
+                inputs = source.chain(day), None, rates and rates.on(day), settings, instrument
+                if not (market := build_market(*inputs, with_surface=False)).rejection:
                     yield market
 
 

@@ -23,7 +23,8 @@ from ..engine import Bates, Heston, Merton, calibrate, implied_vol, price, risk
 from ..engine.implied.surface.fitting import fit_surface
 from ..engine.numerics.arrays import Floats
 from ..engine.numerics.exponents import cumulant
-from ..market.one_day import prepare
+from ..market.build import build_market
+from ..market.inputs import read_inputs
 from ..market.records import DELTAS, TERMS, SurfaceRecord
 from ..market.state import MarketState, surface_of
 from ..market.surface import errors, quote_vols, surface_record
@@ -100,7 +101,7 @@ def vdax(markets: list[MarketState]) -> None:
 def simulated(title: str, days: list[tuple[Bates, pd.DataFrame]], may_lack: bool) -> None:
     """Each measure's worst error. With `may_lack`, NULL is as good as the truth."""
     print(f"Simulated Bates chains, {title}")
-    records = [_record(prepare(quotes, "SIM", None, 0.04, None, {})[0]) for _, quotes in days]
+    records = [_record(_market(quotes, "SIM")) for _, quotes in days]
     found = pd.DataFrame(asdict(record.measures) for record in records)
     truth = pd.DataFrame(_truth(model) for model, _ in days)
     for name in truth:
@@ -119,12 +120,16 @@ def simulated_rolls() -> None:
     print("Simulated monthly expiries, through two rolls")
     days = (FIRST_DAY + timedelta(days=number) for number in range(60))
     chains = (_wide(CALM, day, _MONTHLY + (4 - day.toordinal()) % 28 + 1) for day in days)
-    markets = (prepare(chain, "BTC", None, 0.04, None, {})[0] for chain in chains)
+    markets = (_market(chain, "BTC") for chain in chains)
     grids = np.array([_record(market).implied_vol for market in markets])
     moves = np.diff(grids, axis=0).reshape(-1, len(TERMS), len(DELTAS))
     for term, own in zip(TERMS, moves.swapaxes(0, 1), strict=True):
         if np.isfinite(own).any():
             show(f"{term} days: largest daily move, vol points", _worst(own), most=0.25)
+
+
+def _market(chain: pd.DataFrame, symbol: str) -> MarketState:
+    return build_market(*read_inputs(chain, symbol, None, 0.04, None, {}), with_surface=False)
 
 
 def _record(market: MarketState) -> SurfaceRecord:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..config.settings import Settings
 from ..feeds.chain import Chain
-from ..market.one_day import judged
+from ..market.build import build_market
 
 _MONTH = 30 / 365
 
@@ -27,8 +27,8 @@ def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> Verdict
     """As a run with no `--rates` would find it."""
     if holiday := chain.holiday_after(previous):
         return Verdict("skipped", reason=holiday)
-    instrument = settings.instrument(chain.symbol)
-    market = judged(chain, previous, None, settings.as_profile(), instrument)
+    profile, instrument = settings.as_profile(), settings.instrument(chain.symbol)
+    market = build_market(chain, previous, None, profile, instrument, with_surface=False)
     if market.rejection:
         return Verdict("rejected", reason=market.rejection)
     quotes = market.quotes

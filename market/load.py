@@ -97,15 +97,22 @@ class Market:
     @cached_property
     def grid(self) -> pd.DataFrame:
         """The day's `surface_history`: `days`, `delta`, `strike`, `forward` and `implied_vol`."""
-        from .one_day import grid_of
+        from .surface import grid_of
 
         return grid_of(self._record)
 
     @cached_property
     def _record(self) -> SurfaceRecord:
-        from .one_day import fitted_surface
+        from .build import add_surface
 
-        return fitted_surface(self._state, self._instrument)
+        surface = add_surface(self._state, self._instrument).surface
+        assert surface is not None  # the day is not rejected
+        if surface.reason:
+            raise JumpcalError(
+                f"No surface could be fitted to {self.symbol} on {self.trade_date}: "
+                f"{surface.reason.rstrip('.')}. Models can still be calibrated to `market.surface`."
+            )
+        return surface
 
 
 def load_market(
@@ -158,15 +165,19 @@ def load_market(
     """
     import pandas as pd
 
-    from .one_day import prepare
+    from .build import build_market
+    from .inputs import read_inputs
     from .state import surface_of
 
     try:
-        market, instrument = prepare(source, symbol, date, rates, dividends, settings)
+        inputs = read_inputs(source, symbol, date, rates, dividends, settings)
+        chain, *_, instrument = inputs
+        market = build_market(*inputs, with_surface=False)
+        if why := market.rejection:
+            raise JumpcalError(f"{chain.symbol} on {chain.trade_date} is rejected. {why}")
     except JumpcalError as error:
         error.args = (for_python(str(error)),)
         raise
-    chain = market.chain
     return Market(
         symbol=chain.symbol,
         trade_date=chain.trade_date,

@@ -1,4 +1,4 @@
-"""A chain on its way to the quotes that are fitted. Every row is either in play or set aside."""
+"""What `build_market` makes of a chain, step by step. Every row is either in play or set aside."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ import pandas as pd
 from ..engine import Surface
 from ..engine.pricing.cash_dividends import CashDividends
 from ..feeds.chain import Chain
-from .records import CheckRecord, CurveRecord, DividendRecord, ForwardRecord
+from .records import CheckRecord, CurveRecord, DividendRecord, ForwardRecord, SurfaceRecord
 from .validation.reasons import Reason
 
 Basis = Literal["quotes", "last", "vols"]
@@ -30,7 +30,7 @@ _FITTED = (
 
 @dataclass(frozen=True, eq=False)
 class MarketState:
-    """What `screen`, `add_forwards` and `select` have made of a chain, in that order."""
+    """A chain with what the steps of `build_market` have found so far. It can be pickled."""
 
     chain: Chain
     quotes: Columns
@@ -53,6 +53,9 @@ class MarketState:
     """Sound quotes that only their low delta keeps from the models. They shape the surface."""
     is_american: bool = False
     """Whether any price was made European."""
+    stored_quotes: pd.DataFrame | None = None
+    """The quotes of a stored day that is being amended. They stand in for the rows in play."""
+    surface: SurfaceRecord | None = None
 
     @property
     def size(self) -> int:
@@ -61,10 +64,12 @@ class MarketState:
 
     @cached_property
     def fitted(self) -> pd.DataFrame:
-        """The rows in play. Figures that no step has found yet are NaN.
+        """The quotes to fit. Figures that no step has found yet are NaN.
 
         `bid` and `ask` are as quoted. `market_price` is European: the mid less `exercise_premium`.
         """
+        if self.stored_quotes is not None:
+            return self.stored_quotes
         missing = np.full(self.size, np.nan)
         columns = {name: self.quotes.get(name, missing) for name in _FITTED}
         return pd.DataFrame(columns | {"is_call": columns["is_call"] == 1})
@@ -104,6 +109,11 @@ class MarketState:
     def emptied(self, reason: Reason) -> Self:
         """Set aside every row that is still in play."""
         return self.without([(reason, np.arange(self.size))])
+
+    def rejecting(self, why: str) -> Self:
+        """The same day rejected, with no quote left to fit and no surface."""
+        emptied = self.emptied(Reason.DAY_REJECTED)
+        return replace(emptied, rejection=why, stored_quotes=None, surface=None)
 
 
 def take(table: Columns, rows: np.ndarray | slice, names: tuple[str, ...] = ()) -> Columns:

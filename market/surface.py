@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from ..engine import ArbitrageFreeSurface, Surface
 from ..engine.implied.surface import measures
@@ -39,8 +40,19 @@ def surface_record(market: MarketState, fitted: pd.DataFrame, is_volatility: boo
 
 
 def no_surface(market: MarketState, reason: str) -> SurfaceRecord:
-    """The VIX needs none."""
+    """The record of a day whose surface could not be fitted. It keeps the VIX, which needs none."""
     return SurfaceRecord(_of_the_chain(market), reason)
+
+
+def grid_of(surface: SurfaceRecord) -> pd.DataFrame:
+    """The vols by term and delta with their strikes, as in the view `surface_history`."""
+    days, forward = np.repeat(TERMS, len(DELTAS)), np.repeat(surface.forward, len(DELTAS))
+    delta, vol = np.tile(DELTAS, len(TERMS)) / 100, np.array(surface.implied_vol)
+    std_dev = vol * np.sqrt(days / 365)
+    strike = forward * np.exp(std_dev * (std_dev / 2 - ndtri(delta % 1)))
+    return pd.DataFrame(
+        {"days": days, "delta": delta, "strike": strike, "forward": forward, "implied_vol": vol}
+    )
 
 
 def _of_the_chain(market: MarketState) -> MarketMeasures:

@@ -14,7 +14,7 @@ from jumpcal.engine.pricing.american import american_price
 from jumpcal.engine.pricing.black import black_price
 from jumpcal.feeds.chain import QUOTE_COLUMNS, Chain
 from jumpcal.feeds.rates.yields import Yield, Yields
-from jumpcal.market.one_day import judged
+from jumpcal.market.build import build_market
 from support.data import real
 from support.reading import read
 
@@ -80,9 +80,10 @@ def vol_grid():
 
 
 def prepared(chain, yields=None, previous=None, profile=None, **settings):
-    """The market after all three steps, checked to account for every row."""
+    """The market with its quotes selected, checked to account for every row."""
     profile = profile or Profile(**settings)
-    market = judged(chain, previous, yields, profile, KNOWN.get(chain.symbol, Instrument()))
+    instrument = KNOWN.get(chain.symbol, Instrument())
+    market = build_market(chain, previous, yields, profile, instrument, with_surface=False)
     assert len(market.fitted) + len(market.rejected) == len(chain.quotes)
     return market
 

@@ -1,18 +1,14 @@
-"""The flows' steps up to the fit, on one day and in the caller's own process."""
+"""Checking the arguments of `load_market`, and reading the chain, rates and dividends they name."""
 
 import os
-import threading
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from functools import cache
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
-from threadpoolctl import ThreadpoolController
 
 from ..config.errors import InputError, JumpcalError, SourceError
 from ..config.instruments import Instrument, canonical_symbol
@@ -26,23 +22,14 @@ from ..feeds.rates.source import IMPLIED, Rates, flat_rates, open_rates, paired,
 from ..feeds.rates.yields import Yields
 from ..feeds.source import Source, open_source
 from ..feeds.tables.frames import Frame
-from .curve import add_forwards
-from .records import DELTAS, TERMS, SurfaceRecord
-from .selection import select
-from .state import MarketState
-from .surface import surface_record
-from .validation.screen import screen
 
 _LOOK_BACK = timedelta(days=7)
 
-_lock = threading.Lock()  # the limit on BLAS's threads is the whole process's
-_thread_pools = cache(ThreadpoolController)
 
-
-def prepare(
+def read_inputs(
     source: Any, symbol: Any, day: Any, rates: Any, dividends: Any, given: dict[str, Any]
-) -> tuple[MarketState, Instrument]:
-    """A market that is not rejected, and its instrument, from the arguments of `load_market`."""
+) -> tuple[Chain, Chain | None, Yields | None, Profile, Instrument]:
+    """The arguments of `build_market`, from those of `load_market`."""
     if not (isinstance(symbol, str) and symbol.strip()):
         raise JumpcalError(f'The symbol is the underlying\'s name, such as "SPX". Got {symbol!r}.')
     settings = load_settings(given.pop("profile", None), given=given)
@@ -55,47 +42,9 @@ def prepare(
         chain = read_dividends(_dividend_source(dividends), symbol, settings).added_to(chain)
     chain, yields = _with_rates(chain, rates, source, settings)
 
-    profile, instrument = settings.as_profile(), settings.instrument(symbol)
-    market = judged(chain, previous, yields, profile, instrument)
-    if market.rejection:
-        raise JumpcalError(f"{symbol} on {chain.trade_date} is rejected. {market.rejection}")
-    return market.noting(*filter(None, [profile_warning(settings.profile)])), instrument
-
-
-def judged(
-    chain: Chain,
-    previous: Chain | None,
-    yields: Yields | None,
-    profile: Profile,
-    instrument: Instrument,
-) -> MarketState:
-    """The quotes to fit, or why the day is rejected."""
-    with _lock, _thread_pools().limit(limits=1):  # as in the flows, to the last bit
-        market = screen(chain, previous, profile, instrument.is_volatility)
-        return select(add_forwards(market, yields, profile, instrument), profile)
-
-
-def fitted_surface(market: MarketState, instrument: Instrument) -> SurfaceRecord:
-    """The surface that the flows would store. Raises `JumpcalError` if there is none."""
-    try:
-        with _lock, _thread_pools().limit(limits=1):
-            return surface_record(market, market.fitted, instrument.is_volatility)
-    except ValueError as error:
-        raise JumpcalError(
-            f"No surface could be fitted to {market.chain.symbol} on {market.chain.trade_date}: "
-            f"{str(error).rstrip('.')}. Models can still be calibrated to `market.surface`."
-        ) from error
-
-
-def grid_of(surface: SurfaceRecord) -> pd.DataFrame:
-    """As in the view `surface_history`."""
-    days, forward = np.repeat(TERMS, len(DELTAS)), np.repeat(surface.forward, len(DELTAS))
-    delta, vol = np.tile(DELTAS, len(TERMS)) / 100, np.array(surface.implied_vol)
-    std_dev = vol * np.sqrt(days / 365)
-    strike = forward * np.exp(std_dev * (std_dev / 2 - ndtri(delta % 1)))
-    return pd.DataFrame(
-        {"days": days, "delta": delta, "strike": strike, "forward": forward, "implied_vol": vol}
-    )
+    notes = (*chain.notes, *filter(None, [profile_warning(settings.profile)]))
+    chain = replace(chain, notes=notes)
+    return chain, previous, yields, settings.as_profile(), settings.instrument(symbol)
 
 
 def _named(source: Any, argument: str, label: str) -> str | Frame:
