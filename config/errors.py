@@ -4,11 +4,49 @@ import os
 import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any, LiteralString, Self
+
+from .messages import Message, for_python, within
 
 __all__ = ["JumpcalError"]
 
 
-class JumpcalError(Exception):
+class _CodedError(Exception):
+    """An exception whose text is a `Message`. Its methods are no part of the public interface."""
+
+    @classmethod
+    def of(cls, code: str, template: LiteralString, /, **fields: Any) -> Self:
+        """The error whose text is this `Message`."""
+        return cls(Message(code, template, **fields))
+
+    @property
+    def message(self) -> Message:
+        """The text with its code. An error made from plain text has its class's name as a code."""
+        text = self.args[0] if self.args else ""
+        if isinstance(text, Message) and text.code:
+            return text
+        return Message(type(self).__name__, "{text}", text=text)
+
+    @property
+    def code(self) -> str:
+        """The kind of failure, by which to group errors or decide about them."""
+        return self.message.code
+
+    def within(self, place: object) -> Self:
+        """A copy whose text starts with the file or symbol that it is about."""
+        return self._saying(within(place, self.message))
+
+    def for_python(self) -> Self:
+        """A copy whose advice names arguments of `load_market` in place of flags."""
+        return self._saying(Message(self.code, "{text}", text=for_python(self.message)))
+
+    def _saying(self, message: Message) -> Self:
+        copy = type(self).__new__(type(self), message)  # subclasses differ in their arguments
+        vars(copy).update(vars(self))
+        return copy
+
+
+class JumpcalError(_CodedError):
     """A command cannot go on. Shown as one message, with no traceback."""
 
     exit_code = 2

@@ -31,6 +31,7 @@ from great_expectations.expectations.metrics.metric_provider import MetricProvid
 from great_expectations.validator.metric_configuration import MetricConfiguration
 from great_expectations.validator.validator import ValidationDependencies, Validator
 
+from ...config.messages import Message
 from ..records import CheckRecord
 from ..state import MarketState
 from .reasons import Reason
@@ -131,7 +132,8 @@ def enforce(
         if rule.reason:
             failures.append((rule.reason, np.array(result.result["unexpected_index_list"])))
         elif rule.explain:
-            words = rule.explain(market, result.result.get("observed_value"))
+            cause = rule.explain(market, result.result.get("observed_value"))
+            words = Message(rule.name, "{cause}", cause=cause)
             if rule.expectation.severity == "critical":
                 rejection = rejection or words
             else:

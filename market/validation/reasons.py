@@ -1,6 +1,12 @@
-"""Why a row is not fitted."""
+"""The codes for why a row is not fitted, and the kinds of a whole day's rejection."""
 
 from enum import StrEnum
+
+STALE = frozenset({"new_quotes", "new_trades", "traded_today"})
+"""The expectations that reject a day for being an earlier session's chain."""
+
+FROM_STATED_FIGURES = frozenset({"days_agree", "years_agree", "vols_agree", "deltas_agree"})
+"""The expectations that compare the file's own days, vols or deltas with those computed here."""
 
 
 class Reason(StrEnum):
