@@ -3,49 +3,19 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from ..config.environment import prepare_prefect
 from ..config.errors import JumpcalError
 from ..config.faults import require_room
-from ..flows.execution.imports import lean_imports
 from ..flows.execution.progress import reporting_to
-from ..flows.server.choice import choose_server
 from ..flows.server.reaper import reaper
 from .output import printable
 from .progress import progress_bar
 
 if TYPE_CHECKING:
     from ..tasks.run.summary import Summary
-
-_DEFAULTS = {
-    # Prefect's logs still reach its server. The terminal gets a summary instead.
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
-}
-
-
-def prepare_session() -> None:
-    """The environment in which a command imports Prefect."""
-    prepare_prefect()
-    for name, value in _DEFAULTS.items():
-        os.environ.setdefault(name, value)
-
-
-def load_flows() -> None:
-    """Import them, with what a first day would wait for: numba's loader, the usual calendar."""
-    import numpy as np
-
-    from ..config.calendars import time_zone
-    from ..config.instruments import Instrument
-    from ..engine.numerics.arrays import dot
-
-    import_module("..flows.daily", __package__)
-    with suppress(ImportError):
-        import_module("fastapi")  # Prefect encodes a flow's parameters with it
-    dot(np.ones(1), np.ones(1), 1)
-    time_zone(Instrument().calendar)
 
 
 def checked_symbols(named: list[str] | None, all_symbols: bool, source: str | None) -> list[str]:
@@ -61,19 +31,22 @@ def checked_symbols(named: list[str] | None, all_symbols: bool, source: str | No
 
 @contextmanager
 def flow_session() -> Iterator[None]:
-    """Start what flows need. Prefect's server starts while the slow imports run."""
+    """Start Postgres and a Prefect server, unless they run, and point the flows at them."""
     require_room()
-    prepare_session()
+    prepare_prefect()
+    # Prefect's logs still reach its server. The terminal gets a summary instead.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from ..db.connection import connect
+    from ..flows.server.choice import choose_server
+
     with ExitStack() as stack:
         with progress_bar() as bar:
             bar.status("Starting Postgres and Prefect")
             stack.enter_context(reaper())
-            with lean_imports():
-                started = choose_server(stack)
-                from ..db.connection import connect
+            started = choose_server(stack)
+            connect()
+            from ..flows import daily  # noqa: F401  (it takes as long as the server's start)
 
-                connect()
-                load_flows()
             server = started()
         stack.enter_context(server.in_use())
         yield

@@ -31,7 +31,6 @@ from .commands import (
 )
 from .help import Command, Group
 from .options import VerboseOption
-from .standby.handover import hand_over
 
 _SECTIONS = {
     "Try it": (demo.demo, simulate.simulate),
@@ -77,8 +76,6 @@ def main() -> None:
     # The matrices are small, and threads only slow them. NumPy reads this when first imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_environment()
-    if (code := hand_over()) is not None:
-        sys.exit(code)
     try:
         app(prog_name="jumpcal")
     except Exception as fault:  # noqa: BLE001

@@ -4,9 +4,6 @@ import os
 
 import typer
 
-_OF_MODELS = {"models", "bounds", "fixed", "pricer", "sabr_beta"}
-"""Checking these imports the engine, which holds up the server's start. Their defaults pass."""
-
 
 def checked_overrides(
     profile: str | None, models: str | None, assignments: list[str] | None
@@ -17,15 +14,11 @@ def checked_overrides(
     by the environment instead.
     """
     from ..config.settings import environment_name, load_settings, profile_warning
+    from ..tasks.fitting.options import check_models
 
     overrides = [*(assignments or ()), *([f"models={models}"] if models is not None else [])]
     settings = load_settings(profile, overrides)
-    if _OF_MODELS & settings.model_fields_set:
-        from ..flows.execution.imports import lean_imports
-
-        with lean_imports():
-            from ..tasks.fitting.options import check_models
-        check_models(settings)
+    check_models(settings)
     if warning := profile_warning(settings.profile):
         typer.echo(f"Note: {warning}", err=True)
     for key, _, value in (text.partition("=") for text in overrides if "://" in text):

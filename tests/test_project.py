@@ -62,6 +62,12 @@ def test_no_two_modules_import_each_other_even_through_a_third():
     assert set(TopologicalSorter(graph).static_order()) == set(SOURCES)
 
 
+def test_no_import_is_hidden_from_these_rules():
+    """A module that is named in a string, or planted in `sys.modules`, is no `import` statement."""
+    hidden = re.compile(r"\b(import_module|__import__|spec_from_file_location|sys\.modules)\b")
+    assert [module for module, path in SOURCES.items() if hidden.search(path.read_text())] == []
+
+
 def test_no_folder_holds_much_more_than_a_dozen_files():
     sizes = Counter(path.parent for path in SOURCES.values() if path.stem != "__init__")
     assert [folder for folder, size in sizes.items() if size > 15] == []

@@ -100,7 +100,6 @@ def _start_services(stack: ExitStack, port: int | None, auth: bool) -> None:
     from ...flows.server.home import check_reachable, served
     from ...flows.server.local import local_server
     from ...flows.server.reaper import reaper
-    from ..standby.process import standby
 
     if other := served():
         raise JumpcalError(
@@ -122,7 +121,6 @@ def _start_services(stack: ExitStack, port: int | None, auth: bool) -> None:
         if auth:
             print(f"To sign in, paste the line in {secret_file()}")
     stack.enter_context(server.in_use())
-    stack.enter_context(standby())
 
 
 def _run(parameters: dict[str, dict[str, Any]], settings: "Settings", now: bool) -> None:

@@ -10,12 +10,12 @@ from typing import NoReturn
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.objects import FlowRun
-from prefect.exceptions import Pause
 from prefect.states import AwaitingRetry
 
 from ...config.logs import logger, redacted
 from ...config.operation import Operation
 from ...tasks.run.summary import Summary
+from ..prefect_adapter import leave_flow_run
 
 _WAITING, _FAILED = "jumpcal.waiting", "jumpcal.failed"
 
@@ -56,7 +56,7 @@ class Retries:
         logger.warning(message)
         state = AwaitingRetry(scheduled_time=moment, message=message)
         # The server refuses it if the run is being cancelled.
-        raise Pause(state=self.client.set_flow_run_state(self.run.id, state).state)
+        leave_flow_run(self.client.set_flow_run_state(self.run.id, state).state or state)
 
     def finish(self) -> None:
         """A retry by hand, after this, is of every symbol."""

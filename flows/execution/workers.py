@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from prefect import Task
-from prefect.context import FlowRunContext, SettingsContext, get_settings_context
-from prefect.task_runners import ProcessPoolTaskRunner
+from prefect.context import FlowRunContext
 
 from ...config.errors import JumpcalError, WorkerError
 from ...config.logs import logger
@@ -19,7 +18,7 @@ from ...db.connection import database_url, external_url
 from ...db.url import parse_url
 from ...tasks.day import Batch
 from ...tasks.step import step
-from .imports import import_steps
+from ..prefect_adapter import process_pool
 from .parcels import pack, parcel_files, unpack
 
 if TYPE_CHECKING:
@@ -74,9 +73,7 @@ class _Processes(Workers):
 
     def restart(self) -> None:
         self._stack.close()
-        runner = ProcessPoolTaskRunner(self.count, initializer=import_steps)
-        runner.subprocess_message_processor_factories = [partial(_relay, get_settings_context())]
-        self._runner = self._stack.enter_context(runner)
+        self._runner = self._stack.enter_context(process_pool(self.count))
 
     def run(self, task: Task[..., _T], **parameters: Any) -> Callable[[], _T]:
         future: Any
@@ -153,12 +150,6 @@ def start_workers(stack: ExitStack, count: int = 1, scheduler: str | None = None
     if scheduler:
         return _Cluster(_connect(stack, scheduler))
     return _Processes(stack, count) if count > 1 else Workers()
-
-
-def _relay(flows: SettingsContext) -> Callable[..., Any]:
-    """Give the flow's server to the thread that relays the workers' logs, or it starts its own."""
-    SettingsContext(profile=flows.profile, settings=flows.settings).__enter__()
-    return lambda *message: message
 
 
 def _in_turn(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:

@@ -7,25 +7,35 @@ import atexit
 from contextlib import ExitStack
 from functools import cache
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from prefect import Flow
 from prefect.context import FlowRunContext, TaskRunContext
 from prefect.settings import get_current_settings
 
+from ..prefect_adapter import flush
 from .access import Server
-from .choice import existing_server, flush, wants_auth
+from .choice import existing_server, wants_auth
 from .local import temporary_server
 
 AnyFlow = TypeVar("AnyFlow", bound=Flow[..., Any])
+
+_OPTIONS = (
+    *("name", "version", "description", "flow_run_name", "task_runner", "log_prints"),
+    *("retries", "retry_delay_seconds", "timeout_seconds"),
+    *("persist_result", "result_storage", "result_serializer", "cache_result_in_memory"),
+)
+_HOOKS = ("on_completion", "on_failure", "on_cancellation", "on_crashed", "on_running")
 
 _starting = Lock()
 
 
 def finds_its_server(flow: AnyFlow) -> AnyFlow:
-    """Decorate a flow. Prefect connects before a flow's body runs, so the call must choose."""
-    flow.__class__ = _Flow  # pyright: ignore[reportAttributeAccessIssue]
-    return flow
+    """A copy of `flow` whose call chooses a server, as Prefect connects before the body runs."""
+    options = {name: getattr(flow, name) for name in _OPTIONS}
+    options |= {name: getattr(flow, f"{name}_hooks") for name in _HOOKS}
+    copy = _Flow(flow.fn, validate_parameters=flow.should_validate_parameters, **options)
+    return cast(AnyFlow, copy)
 
 
 class _Flow(Flow[..., Any]):

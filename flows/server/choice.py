@@ -2,15 +2,14 @@
 
 import os
 import signal
-import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
-from functools import cache
+from contextlib import ExitStack
 
-from ...config.environment import prefect_is_at_home
+from prefect.settings import get_current_settings
+
 from ...config.errors import JumpcalError
 from ...config.settings import load_settings
+from ..prefect_adapter import flush
 from .access import Server
 from .home import check_reachable, served
 from .local import temporary_server
@@ -18,8 +17,6 @@ from .local import temporary_server
 
 def existing_server() -> Server | None:
     """The user's server, from the environment or their Prefect profile, else that of `serve`."""
-    from prefect.settings import get_current_settings
-
     url, ours = get_current_settings().api.url, served()
     if not url or (ours and url.rstrip("/").replace("//localhost:", "//127.0.0.1:") == ours.url):
         return ours
@@ -27,30 +24,15 @@ def existing_server() -> Server | None:
 
 
 def choose_server(stack: ExitStack) -> Callable[[], Server]:
-    """A command's server: an existing one, else a temporary one. The result waits for it.
-
-    Only Prefect can say whether its profile names a server, and it is slow to import. So the
-    temporary one starts before that is known, unless it would use a folder of the user's own.
-    """
-    own = stack.enter_context(ExitStack())
-
-    @cache
-    def start() -> Callable[[], Server]:
-        return own.enter_context(temporary_server(wants_auth(), is_brief=True))
-
-    is_slow_to_ask = "prefect" not in sys.modules and not os.environ.get("PREFECT_API_URL")
-    if is_slow_to_ask and prefect_is_at_home() and not served():
-        with suppress(JumpcalError):  # it is raised again if the server is needed
-            start()
+    """A command's server: an existing one, else a temporary one. The result waits for it."""
     if server := existing_server():
-        own.close()
         if not server.secret:  # our own has just answered
             check_reachable(server)
         return lambda: server
 
     stack.callback(flush)
     stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, _leave))
-    return start()
+    return stack.enter_context(temporary_server(wants_auth(), is_brief=True))
 
 
 def wants_auth() -> bool:
@@ -59,16 +41,6 @@ def wants_auth() -> bool:
         return load_settings().prefect_auth
     except JumpcalError:
         return True
-
-
-def flush() -> None:
-    """Send the last logs and events while their server is still there."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    with ThreadPoolExecutor(1) as thread:  # under a notebook's event loop, these would not wait
-        for worker in (APILogWorker, EventsWorker):
-            thread.submit(worker.drain_all, timeout=5)
 
 
 def _leave(*_: object) -> None:

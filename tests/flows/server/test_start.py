@@ -55,9 +55,8 @@ def test_triggers_stay_on_unless_there_is_surely_no_automation(execute):
     assert not app._has_no_automations()
 
 
-def test_it_is_given_up_when_prefects_own_files_name_a_server(prefect_server):
+def test_none_starts_when_prefects_own_files_name_a_server(prefect_server):
     settings = f'[api]\nurl = "{prefect_server.url}"\nauth_string = "{prefect_server.secret}"'
     Path("prefect.toml").write_text(settings)
     output = run("python", "-c", _CHOOSE, env={"PREFECT_HOME": None, "HOME": str(Path.cwd())})
     assert output.split() == [prefect_server.url, "[]"]
-    assert Path("home/prefect/server.log").exists()
