@@ -3,7 +3,7 @@
 import json
 import re
 
-from ..config import messages
+from ..config import errors
 
 _ASSIGNMENT = re.compile(
     r"""--set\ (?:
@@ -24,7 +24,7 @@ _FLAGS = {
 
 def for_python(message: str) -> str:
     """`--set columns.bid=NAME` as `columns={"bid": "NAME"}`, and so on."""
-    message = _ASSIGNMENT.sub(_keyword, messages.for_python(message))
+    message = _ASSIGNMENT.sub(_keyword, errors.for_python(message))
     for flag, argument in _FLAGS.items():
         message = message.replace(flag, argument)
     return message

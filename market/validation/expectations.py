@@ -31,7 +31,7 @@ from great_expectations.expectations.metrics.metric_provider import MetricProvid
 from great_expectations.validator.metric_configuration import MetricConfiguration
 from great_expectations.validator.validator import ValidationDependencies, Validator
 
-from ...config.messages import Message
+from ...config.errors import Message
 from ..records import CheckRecord
 from ..state import MarketState
 from .reasons import Reason

@@ -6,8 +6,15 @@ import pickle
 
 import pytest
 
-from jumpcal.config.errors import InputError, JumpcalError, SourceError
-from jumpcal.config.messages import Message, code_of, for_python, within
+from jumpcal.config.errors import (
+    InputError,
+    JumpcalError,
+    Message,
+    SourceError,
+    code_of,
+    for_python,
+    within,
+)
 
 
 @pytest.mark.parametrize(
