@@ -7,16 +7,16 @@ own revision, migrated there and copied over, all in one transaction.
 
 import os
 import tempfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import psycopg
-from pydantic import BaseModel, Field, ValidationError
+from psycopg import errors
+from pydantic import BaseModel, Field
 from sqlalchemy import Connection, Engine
 
 from ...config.errors import InputError, JumpcalError
@@ -24,6 +24,7 @@ from ..connection import driver, transaction
 from ..schema import metadata
 from ..write.binary import copy_statement
 from .migrate import lock_schema, revisions, upgrade_to
+from .placement import VERSION_TABLE
 
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
@@ -34,17 +35,26 @@ _RESTART_IDS = """
     FROM jumpcal_result HAVING max(result_id) >
         coalesce(pg_sequence_last_value(pg_get_serial_sequence('jumpcal_result', 'result_id')), 0)
 """
+_STAGED_COLUMNS = """
+    SELECT relname::text, array_agg(attname::text)
+    FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
+    WHERE relnamespace = pg_my_temp_schema() AND relkind = 'r' AND relname <> %s GROUP BY relname
+"""
+_BAD_ROWS = (
+    *(psycopg.DataError, psycopg.IntegrityError, psycopg.InternalError),
+    *(errors.ProtocolViolation, errors.ProgramLimitExceeded),
+)
 
 
 class _SavedTable(BaseModel):
-    name: str = Field(pattern=r"^jumpcal_\w+$")
+    name: str
     columns: list[str]
     rows: int
 
 
 class _Manifest(BaseModel):
     format: Literal["jumpcal backup"]
-    revision: str
+    revision: str = Field(pattern=r"^\d{1,9}$")
     made_at: datetime
     tables: list[_SavedTable]
     """In an order in which they can be loaded."""
@@ -77,12 +87,13 @@ def restore(engine: Engine, path: Path, replace: bool = False) -> int:
     A database that has results is refused, unless `replace` says to discard them.
     """
     try:
-        with ZipFile(path) as archive:
+        with path.open("rb") as file:
+            archive = _verified(file, path)
             manifest = _read_manifest(archive, path)
             with transaction(engine) as connection:
                 _empty(connection, replace)
-                is_old = manifest.revision != revisions()[-1]
-                with _staged(connection, manifest.revision) if is_old else nullcontext():
+                with _empty_tables(connection, manifest.revision) as columns:
+                    _check_tables(manifest, columns)
                     for table in manifest.tables:
                         _load_table(driver(connection), archive, table)
                 connection.exec_driver_sql(_RESTART_IDS)
@@ -90,9 +101,10 @@ def restore(engine: Engine, path: Path, replace: bool = False) -> int:
                 return connection.exec_driver_sql(_COUNT_DAYS).scalar_one()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (BadZipFile, zlib.error, EOFError, KeyError, ValidationError):
+    except BadZipFile as damage:
         raise InputError(
-            f"{path} is damaged, or was not made by `jumpcal db backup`. Nothing was changed."
+            f"{path} is damaged, or was not made by `jumpcal db backup`: {damage}. "
+            "Nothing was changed. Restore another copy."
         ) from None
 
 
@@ -124,13 +136,43 @@ def _save_table(
         return _SavedTable(name=name, columns=columns, rows=cursor.rowcount)
 
 
+def _verified(file: BinaryIO, path: Path) -> ZipFile:
+    """The archive, once every member has been read and matches its checksum."""
+    try:
+        archive = ZipFile(file)
+        is_intact = archive.testzip() is None
+    except RuntimeError as error:  # which NotImplementedError is too
+        how = "compressed in an unknown way" if type(error) is NotImplementedError else "encrypted"
+        raise InputError(
+            f"{path} is {how}, or else damaged. Unpack it, and pack its files as a plain zip."
+        ) from None
+    except Exception:  # noqa: BLE001  (zipfile passes on whatever its decompressors raise)
+        raise BadZipFile("it is no complete zip file") from None
+    if not is_intact:
+        raise BadZipFile("a checksum is wrong")
+    return archive
+
+
 def _read_manifest(archive: ZipFile, path: Path) -> _Manifest:
-    manifest = _Manifest.model_validate_json(archive.read(_MANIFEST))
+    try:
+        with archive.open(_MANIFEST) as member:
+            manifest = _Manifest.model_validate_json(member.read(_CHUNK_BYTES))
+    except (KeyError, ValueError):
+        raise BadZipFile(f"it has no valid {_MANIFEST}") from None
+    if not {table.name for table in manifest.tables} <= set(archive.namelist()):
+        raise BadZipFile("a table's file is missing")
     if manifest.revision not in revisions():
         raise InputError(
             f"{path} was made by a newer jumpcal, at revision {manifest.revision}. Upgrade jumpcal."
         )
     return manifest
+
+
+def _check_tables(manifest: _Manifest, columns: Mapping[str, Collection[str]]) -> None:
+    """Refuse a manifest that does not list just these tables and columns, each once."""
+    listed = sorted((table.name, sorted(table.columns)) for table in manifest.tables)
+    if listed != sorted((name, sorted(names)) for name, names in columns.items()):
+        raise BadZipFile(f"its tables and columns are not those of revision {manifest.revision}")
 
 
 def _empty(connection: Connection, replace: bool) -> None:
@@ -147,13 +189,20 @@ def _empty(connection: Connection, replace: bool) -> None:
 
 
 @contextmanager
-def _staged(connection: Connection, revision: str) -> Iterator[None]:
-    """Inside, our tables' names mean empty ones of `revision`. What they get is then taken over."""
+def _empty_tables(connection: Connection, revision: str) -> Iterator[Mapping[str, Collection[str]]]:
+    """The tables to load a backup of `revision` into, each with its columns.
+
+    An older revision's are temporary. On exit they are migrated, and copied to the real ones.
+    """
+    if revision == revisions()[-1]:
+        yield {table.name: table.c.keys() for table in metadata.sorted_tables}
+        return
     path = connection.exec_driver_sql("SHOW search_path").scalar_one()
     home = connection.exec_driver_sql("SELECT quote_ident(current_schema())").scalar_one()
     connection.exec_driver_sql("SET LOCAL search_path = pg_temp")
     upgrade_to(connection, revision)
-    yield
+    staged = connection.exec_driver_sql(_STAGED_COLUMNS, (VERSION_TABLE,))
+    yield {row.relname: row.array_agg for row in staged}
     upgrade_to(connection, revisions()[-1])
     for table in metadata.sorted_tables:
         columns = ", ".join(connection.exec_driver_sql(f"TABLE pg_temp.{table} LIMIT 0").keys())
@@ -169,7 +218,7 @@ def _load_table(connection: psycopg.Connection, archive: ZipFile, table: _SavedT
             with cursor.copy(copy_statement(table.name, table.columns, "FROM STDIN")) as copy:
                 while chunk := member.read(_CHUNK_BYTES):
                     copy.write(chunk)
-        except (psycopg.DataError, psycopg.IntegrityError) as error:
-            raise BadZipFile(table.name) from error
+        except _BAD_ROWS as error:
+            raise BadZipFile(f"{table.name} has a row that cannot be loaded") from error
         if cursor.rowcount != table.rows:
-            raise BadZipFile(table.name)
+            raise BadZipFile(f"{table.name} has {cursor.rowcount} rows, not {table.rows}")

@@ -1,6 +1,7 @@
 """Backups round-trip everything, and a restore changes all or nothing."""
 
 import json
+import random
 import zipfile
 from dataclasses import replace
 from datetime import timedelta
@@ -96,22 +97,79 @@ def test_a_later_releases_backup_is_refused(database, saved):
         restore(database, saved, replace=True)
 
 
+def overwrite(path, marker, offset, new):
+    """Change the bytes at `offset` from the last `marker`."""
+    content = path.read_bytes()
+    start = content.rindex(marker) + offset
+    path.write_bytes(content[:start] + new + content[start + len(new) :])
+
+
+def edit_tables(path, change):
+    def edited(text):
+        manifest = json.loads(text)
+        change(manifest["tables"])
+        return json.dumps(manifest)
+
+    rewrite(path, "manifest.json", edited)
+
+
+ENTRY, END = b"PK\1\2", b"PK\5\6"  # of a zip file's directory
+DAMAGES = {
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[:-100]),
+    "empty": lambda path: path.write_bytes(b""),
+    "directory out of place": lambda path: overwrite(path, END, 16, b"\xff\xff\xff\x7f"),
+    "wrong method": lambda path: overwrite(path, ENTRY, 10, b"\x0c"),
+    "broken row": lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:-40]),
+    "missing rows": lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:19]),
+    "short field": lambda path: rewrite(
+        path, "jumpcal_slice_fit", lambda rows: rows[:24] + b"\1" + rows[25:]
+    ),
+    "huge field": lambda path: rewrite(
+        path, "jumpcal_slice_fit", lambda rows: rows[:21] + b"\x7f" + rows[22:]
+    ),
+    "no JSON": lambda path: rewrite(path, "manifest.json", lambda _: b"\xff[" * 9),
+    "no revision": lambda path: rewrite(
+        path, "manifest.json", lambda text: json.dumps(json.loads(text) | {"revision": "\n"})
+    ),
+    "no tables": lambda path: edit_tables(path, list.clear),
+    "a table less": lambda path: edit_tables(path, list.pop),
+    "a table twice": lambda path: edit_tables(path, lambda tables: tables.append(tables[-1])),
+    "tables out of order": lambda path: edit_tables(path, list.reverse),
+    "unknown table": lambda path: edit_tables(path, lambda t: t[0].update(name="jumpcal_x")),
+    "unknown column": lambda path: edit_tables(path, lambda t: t[0]["columns"].append("x")),
+    "no columns": lambda path: edit_tables(path, lambda tables: tables[0]["columns"].clear()),
+}
+
+
+def test_a_damaged_file_changes_nothing(database, saved):
+    before, whole = contents(database), saved.read_bytes()
+    for name, damage in DAMAGES.items():
+        saved.write_bytes(whole)
+        damage(saved)
+        with pytest.raises(InputError, match=r"is damaged.*Nothing was changed"):
+            restore(database, saved, replace=True)
+        assert contents(database) == before, name
+
+
 @pytest.mark.parametrize(
-    "damage",
-    [
-        lambda path: path.write_bytes(path.read_bytes()[:-100]),
-        lambda path: path.write_bytes(
-            path.read_bytes()[:200] + b"\0" * 9 + path.read_bytes()[209:]
-        ),
-        lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:-40]),
-        lambda path: rewrite(path, "jumpcal_slice_fit", lambda rows: rows[:19]),
-        lambda path: rewrite(path, "manifest.json", lambda text: text.replace(b"jumpcal_c", b"c")),
-    ],
-    ids=["cut short", "flipped bytes", "broken row", "missing rows", "foreign table"],
+    ("offset", "byte", "cause"), [(8, b"\1", "is encrypted"), (10, b"\x09", "is compressed")]
 )
-def test_a_damaged_file_changes_nothing(database, saved, damage):
-    before = contents(database)
-    damage(saved)
-    with pytest.raises(InputError, match="damaged"):
+def test_a_file_that_was_packed_again_says_how(database, saved, offset, byte, cause):
+    overwrite(saved, ENTRY, offset, byte)
+    with pytest.raises(InputError, match=f"{cause}.*plain zip"):
         restore(database, saved, replace=True)
-    assert contents(database) == before
+
+
+def test_a_flipped_byte_is_refused_or_harmless(database, saved):
+    before, whole = contents(database), saved.read_bytes()
+    draws, refused = random.Random(1), 0
+    for start in [0] * 20 + [whole.index(ENTRY)] * 40:
+        flipped = bytearray(whole)
+        flipped[draws.randrange(start, len(whole))] ^= draws.randrange(1, 256)
+        saved.write_bytes(flipped)
+        try:
+            restore(database, saved, replace=True)
+        except InputError:
+            refused += 1
+        assert contents(database) == before
+    assert refused > 20
