@@ -2,12 +2,13 @@
 
 Run it once for each stored format, with that release installed, and never edit what it wrote:
 
-    PYTHONPATH=tests python tests/released/freeze.py tests/released/v2
+    PYTHONPATH=tests python tests/released/freeze.py tests/released/v3
 """
 
 import gzip
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,7 @@ from jumpcal.db.connection import connect, disconnect
 from jumpcal.engine.pricing.american import american_price
 from support import public
 from support.postgres import query
+from support.stocks import CASH_DIVIDEND
 
 MODULES = """
     engine engine.model engine.models market analysis report config.errors
@@ -34,6 +36,20 @@ TUNED = (
     *("SIM", "--source", "sim", "--profile", "tuned", "--models", "merton,svi"),
     *("--to", "2024-01-03", "--set", "drop_strays=false", "--set", "max_days=100"),
     *("--set", "bounds.jump_std=0.05,0.5"),
+)
+CRASH = ("CRASH", "--source", "crash", "--models", "merton")
+CLOCK = ("STOCK", "--source", "stock.csv", "--profile", "desk", "--models", "bates")
+PAYING = ("DIV", "--source", "paying.csv", "--dividends", "paid.csv", "--models", "merton")
+FORK = (
+    "CRASH",
+    "--source",
+    "stored",
+    "--profile",
+    "fork",
+    "--models",
+    "merton",
+    "--set",
+    "min_days=20",
 )
 
 
@@ -64,6 +80,15 @@ def write_files():
     rates = {"Date": ["01/02/2024", "01/03/2024"], "3 Mo": 4.03, "1 Yr": 4.04, "2 Yr": 4.05}
     pd.DataFrame(rates).to_csv("rates.csv", index=False)
 
+    Path("crash").mkdir()
+    for day in simulate(4, symbol="CRASH", strikes=7, crash_day=3):
+        day.quotes.to_csv(f"crash/{day.trade_date}.csv", index=False)
+    earnings = date(2024, 2, 6), 0.06
+    [stock] = simulate(1, symbol="STOCK", strikes=7, crash_day=0, event=earnings)
+    stock.quotes.to_csv("stock.csv", index=False)
+    shutil.copy(CASH_DIVIDEND, "paying.csv")
+    Path("paid.csv").write_text("Date,Dividend\n2024-04-14,2\n")
+
 
 def store_history():
     """2 January loses its input, the 3rd its quotes; the 5th is rejected, the 8th corrected."""
@@ -73,18 +98,35 @@ def store_history():
     jumpcal("backfill", *SIM, code=1)
     jumpcal("backfill", *AMERICAN)
     jumpcal("backfill", *TUNED)
+    jumpcal("backfill", *CLOCK)
+    jumpcal("backfill", *PAYING)
+    store_an_undo_and_a_fork()
     jumpcal("db", "prune", "SIM", "--profile", "default", "--before", "2024-01-04")
     jumpcal("db", "prune", "SIM", "--before", "2024-01-03", "--inputs")
     jumpcal("db", "backup", "backup.zip")
 
 
-def write_expectations(engine):
-    views = public.views(engine)
+def store_an_undo_and_a_fork():
+    """CRASH has three days; then an experiment on four, which is undone; then its fourth day."""
+    jumpcal("backfill", *CRASH, "--to", "2024-01-04")
+    jumpcal("backfill", *CRASH, "--set", "min_days=30")
+    jumpcal("undo", "CRASH")
+    jumpcal("backfill", *CRASH)
+    jumpcal("backfill", *FORK)
+
+
+def write_rows(engine, file):
     rows = {
         view: public.rows(engine, view, [name for name, _ in columns])
-        for view, columns in views.items()
+        for view, columns in public.views(engine).items()
     }
-    Path("rows.json.gz").write_bytes(gzip.compress(json.dumps(rows).encode(), mtime=0))
+    Path(file).write_bytes(gzip.compress(json.dumps(rows).encode(), mtime=0))
+
+
+def write_expectations(engine):
+    write_rows(engine, "rows.json.gz")
+    jumpcal("undo", "CRASH", "--runs", "2")
+    write_rows(engine, "undone.json.gz")
     [(content,)] = query(
         engine,
         "SELECT content FROM jumpcal_input JOIN day_status USING (input_hash) "
@@ -99,7 +141,7 @@ def write_expectations(engine):
     tables = [
         f'"{part}": {{\n'
         + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in table.items())
-        for part, table in (parts | {"views": views}).items()
+        for part, table in (parts | {"views": public.views(engine)}).items()
     ]
     Path("public.json").write_text("{\n" + "\n},\n".join(tables) + "\n}\n}\n")
 

@@ -21,12 +21,16 @@ from jumpcal.tasks.lineage.archive import pack, unpack
 from jumpcal.tasks.lineage.hashes import first_input_hash
 from jumpcal.tasks.lineage.history import History
 from jumpcal.tasks.run.days import new_day
-from released.freeze import AMERICAN, SIM, TUNED
+from released.freeze import AMERICAN, CLOCK, CRASH, FORK, PAYING, SIM, TUNED
 from support import public
 from support.commands import jumpcal
 from support.postgres import query
 
 FORMATS = sorted(Path(__file__).parent.glob("v[0-9]*"))
+in_the_first_format = pytest.mark.parametrize("frozen", FORMATS[:1], indirect=True, ids=["v1"])
+in_later_formats = pytest.mark.parametrize(
+    "frozen", FORMATS[1:], indirect=True, ids=lambda folder: folder.name
+)
 
 
 @pytest.fixture(params=FORMATS, ids=lambda folder: folder.name)
@@ -41,13 +45,13 @@ def restored(frozen, pipeline):
     return pipeline
 
 
-def assert_reads_as_it_was_stored(engine, but=()):
+def assert_reads_as_it_was_stored(engine, but=(), rows="rows.json.gz"):
     views = json.loads(Path("public.json").read_text())["views"]
-    stored = json.loads(gzip.decompress(Path("rows.json.gz").read_bytes()))
+    stored = json.loads(gzip.decompress(Path(rows).read_bytes()))
     assert stored["superseded_parameters"] and stored["quote_fits"] and stored["rejected_quotes"]
-    for view, rows in ((view, rows) for view, rows in stored.items() if view not in but):
+    for view in stored.keys() - but:
         found = public.rows(engine, view, [name for name, _ in views[view]])
-        assert found == public.comparable(view, rows), view
+        assert found == public.comparable(view, stored[view]), view
 
 
 def test_a_backup_restores_and_every_view_reads_the_same(restored):
@@ -58,7 +62,7 @@ def test_a_backup_restores_and_every_view_reads_the_same(restored):
 def test_a_restore_leaves_a_users_own_view_standing(frozen, database):
     query(database, "CREATE VIEW mine AS SELECT symbol FROM day_status WHERE is_american")
     restore(database, frozen / "backup.zip")
-    assert query(database, "TABLE mine") == [("AMER",)] * 2
+    assert query(database, "TABLE mine").count(("AMER",)) == 2
 
 
 def test_a_database_of_that_release_is_migrated_on_first_use(frozen, database):
@@ -72,6 +76,7 @@ def test_a_database_of_that_release_is_migrated_on_first_use(frozen, database):
     assert_reads_as_it_was_stored(connect())
 
 
+@in_the_first_format
 def test_a_problem_that_is_worded_anew_is_the_same_input(restored):
     history = History(restored, "AMER", "default")
     chain, yields = history.kept(day := date(2024, 1, 3))
@@ -92,6 +97,24 @@ def test_the_same_backfills_change_nothing(restored):
     assert_reads_as_it_was_stored(restored)
 
 
+@in_later_formats
+def test_so_do_those_with_alerts_a_clock_dividends_and_a_fork(restored):
+    views = "market_history", "alert_history", "event_history", "dividend_history"
+    assert all(query(restored, f"TABLE {view}") for view in views)
+    for arguments in (CRASH, CLOCK, PAYING, FORK):
+        assert "Nothing changed" in jumpcal("backfill", *arguments).out
+    assert_reads_as_it_was_stored(restored)
+
+
+@in_later_formats
+def test_its_runs_are_undone_as_that_release_undid_them(restored):
+    assert jumpcal("undo", "CRASH", "--runs", 2).code == 0
+    timed = "day_attempts", "superseded_parameters"
+    assert_reads_as_it_was_stored(restored, but=timed, rows="undone.json.gz")
+    jumpcal("undo", "CRASH")
+    assert_reads_as_it_was_stored(restored, but=timed)
+
+
 def test_a_corrected_file_is_still_noticed(restored):
     path = "american/2024-01-03.csv"
     pd.read_csv(path).drop(index=3).to_csv(path, index=False)
@@ -110,6 +133,7 @@ def test_the_next_day_starts_from_the_stored_ones_and_leaves_them_alone(restored
     assert dict(starts) == dict.fromkeys(["bates", "merton", "sabr"], date(2024, 1, 9))
 
 
+@in_the_first_format
 def test_one_command_adds_the_surfaces_and_changes_nothing_else(restored):
     assert query(restored, "TABLE market_history") == []
     advice = re.findall(r"`jumpcal (backfill [^`]+)`", jumpcal("status", "--format", "csv").out)
