@@ -11,11 +11,12 @@ import numpy as np
 
 from .. import engine
 from ..engine.analytics.sensitivities import Greeks
+from ..engine.implied.forward_curve import ForwardCurve
 from ..engine.numerics.arrays import Bools, Floats
 from ..engine.pricing.black import black_price, black_vega, implied_vol
-from ..engine.pricing.cash_dividends import CashDividends, premium_at_vol
+from ..engine.pricing.cash_dividends import premium_at_vol
 from ..engine.pricing.european import Priceable
-from .forwards import Term, width
+from ..market.snapshot import Term
 
 _SPOT_STEP = 0.1  # of the distribution's width; a lattice is too rough for less
 _VOL_STEP = 0.02
@@ -28,17 +29,17 @@ def american_columns(
     strike: Floats,
     is_call: Bools,
     european: Greeks,
-    spots: tuple[float, float],
-    dividends: CashDividends,
+    quoted_spot: float,
+    curve: ForwardCurve,
 ) -> dict[str, Floats]:
     """The `european` figures made American, and `exercise_premium`.
 
-    Of the `spots`, the first is that of the European deltas, and the second what exercise gives.
-    The dividends stay as they are when it moves.
+    The European deltas are by `quoted_spot`. Exercise gives the spot that the forwards grew from,
+    and the dividends stay as they are when that moves.
     """
-    (quoted_spot, spot), forward, years = spots, term.forward, term.years
+    spot, forward, years = curve.exercise_spot(quoted_spot), term.forward, term.years
     rate = -math.log(term.discount) / years
-    rest = spot - float(dividends.present_value(years, rate))
+    rest = spot - float(curve.dividends.present_value(years, rate))
 
     def vol_at(factor: float) -> Floats:
         otm = forward * factor, strike, years, strike >= forward * factor
@@ -49,9 +50,9 @@ def american_columns(
 
     def premium(vol: Floats, factor: float = 1.0) -> Floats:
         option = spot + rest * (factor - 1), forward * factor, strike, years, is_call, rate
-        return premium_at_vol(vol, *option, dividends)
+        return premium_at_vol(vol, *option, curve.dividends)
 
-    step, vol = _SPOT_STEP * width(model, term), vol_at(1.0)
+    step, vol = _SPOT_STEP * term.std_dev(model), vol_at(1.0)
     factors = 1 - step, 1.0, 1 + step
     premiums = [premium(vol_at(factor), factor) for factor in factors]
     down, middle, up = (

@@ -15,8 +15,8 @@ from ..db.records import BandsRecord, RiskRecord
 from ..engine import risk
 from ..engine.clock import Clock, on_clock
 from .arguments import DateLike, as_date, installed_model, locate, optional_date
-from .clocks import stored_clocks
 from .real_world import NO_JUMPS, real_world
+from .stored import stored_clocks
 
 RISK_MEASURES = [field.name for field in fields(RiskRecord)]
 
@@ -76,7 +76,7 @@ def history(
         markets = views.read("day_status", "spot market_vix")
         bands = views.read("risk_history", " ".join(_BANDS), model=fits.at[0, "model"])
         flags = views.read("fit_history", " ".join([*keys[1:], *_FLAGS]), model=fits.at[0, "model"])
-        clocks = stored_clocks(views, fits.at[0, "model"]) if risk_aversion else {}
+        clocks = stored_clocks(views, model=fits.at[0, "model"]) if risk_aversion else {}
     if not risks.empty:
         fits = fits.merge(risks, "left", on="trade_date")
     frame = fits.merge(markets, "left", on="trade_date")
@@ -94,12 +94,13 @@ def nearest_month(fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_expected_by(
-    risk_aversion: float, frame: pd.DataFrame, clocks: dict[date, Clock]
+    risk_aversion: float, frame: pd.DataFrame, clocks: dict[tuple[str, date], Clock]
 ) -> pd.DataFrame:
     model_type = installed_model(frame["model"].iloc[0])
 
     def transformed(day: date, parameters: dict[Any, float]) -> dict[str, float]:
-        model = on_clock(real_world(model_type(**parameters), risk_aversion), clocks.get(day))
+        model = real_world(model_type(**parameters), risk_aversion)
+        model = on_clock(model, clocks.get((model.name, day)))
         return model.values | ({} if model.is_per_expiry else asdict(risk(model)))
 
     stored = frame.loc[:, list(model_type.parameters())].to_dict("records")

@@ -6,9 +6,10 @@ variance is put on its expiry's date, and `engine` stretches a model's time to m
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -16,13 +17,13 @@ import numpy as np
 
 from .. import engine
 from ..config.errors import JumpcalError
+from ..engine.clock import clock_of
 from ..engine.numerics.arrays import Floats
 from ..engine.pricing.black import implied_vol
 from ..engine.pricing.european import Priceable
+from ..market.snapshot import Snapshot, Term
 from .arguments import DateLike
-from .forwards import Forwards, Term, width
 
-_DAY = timedelta(days=1)
 _BEYOND = range(91, 30 * 365, 91)  # days after the last expiry at which the curves have nodes
 _STRIKES, _REACH = 1001, 10.0  # in standard deviations at the last expiry
 _MIN_PRICE = 1e-10  # of the forward; a lower one tells no vol
@@ -69,42 +70,37 @@ class QuantLibDay:
             return ql.AnalyticEuropeanEngine(self.process)
         curves = self.risk_free, self.dividend_yield, self.spot
         model = _model(self._fitted, curves, term.years * 365 / days)
-        kind = ql.BatesEngine if type(self._fitted) is engine.Bates else ql.AnalyticHestonEngine
+        kind = ql.BatesEngine if self._fitted.name == "bates" else ql.AnalyticHestonEngine
         return kind(model, _TOLERANCE, _EVALUATIONS)
 
 
 def quantlib_day(
-    name: str,
-    models: Callable[[date], Priceable],
-    whole: Priceable | None,
-    expiries: Sequence[date],
-    term: Callable[[DateLike], Term],
-    forwards: Forwards,
-    spot: float,
+    market: Snapshot, name: str, spot: float, term: Callable[[DateLike], Term]
 ) -> QuantLibDay:
-    """`models` gives that of each of the `expiries`, and `whole` is the one of them all, if any."""
-    ql, today = _quantlib(), forwards.trade_date
+    """`market` under the model `name`. `term` gives the moment at which a date settles."""
+    ql, today, fits = _quantlib(), market.trade_date, market.fits(name)
+    whole, models = fits.get(None), partial(market.model, name)
+    expiries = sorted(set(market.expiries) if whole else filter(None, fits))
     if not (terms := [term(expiry) for expiry in expiries if expiry > today]):
         raise JumpcalError("The day has no expiry after the trade date, which QuantLib needs.")
     ql.Settings.instance().evaluationDate = _date(today)
 
-    days = {today + _DAY, *(each.expiry for each in forwards.stored)}
-    days |= {forwards.stored[-1].expiry + later * _DAY for later in _BEYOND}
-    eves = [today + timedelta(round(365 * years)) for years in forwards.dividends.years]
-    days |= {*eves, *(eve + _DAY for eve in eves)}
-    nodes = [term(day) for day in sorted(days) if day > today]
+    # With a node on every day, QuantLib has nothing to interpolate, not even across an ex-date.
+    last = max((market.expiries[-1] - today).days, 1)
+    days = *range(1, last + 1), *(last + later for later in _BEYOND)
+    nodes = [term(today + timedelta(day)) for day in days]
     risk_free = _curve(today, nodes, [node.discount for node in nodes])
     payout = _curve(today, nodes, [node.forward * node.discount / spot for node in nodes])
     quote, vols = ql.QuoteHandle(ql.SimpleQuote(float(spot))), _vol_surface(today, terms, models)
 
     note = None
-    if getattr(whole, "clock", None) is not None:
+    if clock_of(whole):
         note = (
             f"The implied clock makes {name} inexpressible in QuantLib, whose models run on "
             "calendar time. Use vol_surface, which has the model's vols."
         )
         warnings.warn(note, stacklevel=3)
-    elif type(whole) not in (engine.Heston, engine.Bates):
+    elif name not in ("heston", "bates"):
         note = f"Only heston and bates become QuantLib's models. For {name}, use vol_surface."
     fitted = None if note else whole
     return QuantLibDay(
@@ -142,20 +138,20 @@ def _curve(today: date, nodes: list[Term], factors: list[float]) -> Any:
 
 
 def _model(fitted: Any, curves: tuple[Any, ...], speed: float = 1.0) -> Any:
-    """Whose year is `speed` years of the `fitted` one's."""
+    """QuantLib's Heston or Bates model, whose year is `speed` years of the `fitted` one's."""
     ql = _quantlib()
     rates = (max(speed * getattr(fitted, name), _LEAST) for name in ("v0", "kappa", "theta", "xi"))
     heston = *curves, *rates, min(max(fitted.rho, _LEAST - 1), 1 - _LEAST)
-    if type(fitted) is engine.Heston:
+    if fitted.name == "heston":
         return ql.HestonModel(ql.HestonProcess(*heston))
     jumps = max(speed * fitted.jump_rate, _LEAST), fitted.jump_mean, max(fitted.jump_std, _LEAST)
     return ql.BatesModel(ql.BatesProcess(*heston, *jumps))
 
 
 def _vol_surface(today: date, terms: list[Term], models: Callable[[date], Priceable]) -> Any:
-    """Linear in total variance, on strikes that are densest where the first expiry needs them."""
+    """The vol surface: linear in total variance, on strikes that are densest near the forward."""
     ql = _quantlib()
-    first, last = (width(models(term.expiry), term) for term in (terms[0], terms[-1]))
+    first, last = (term.std_dev(models(term.expiry)) for term in (terms[0], terms[-1]))
     reach = math.asinh(_REACH * max(last / first, 1.0))
     strikes = terms[0].forward * np.exp(first * np.sinh(np.linspace(-reach, reach, _STRIKES)))
     vols = [
@@ -179,7 +175,7 @@ def _vol_surface(today: date, terms: list[Term], models: Callable[[date], Pricea
 
 
 def _smile(model: Priceable, term: Term, strikes: Floats) -> Floats:
-    """Flat beyond the strikes at which options are worth anything."""
+    """One expiry's vols, held flat beyond the strikes at which options are worth anything."""
     option = term.forward, strikes, term.years, strikes >= term.forward
     prices = engine.price(model, *option)
     vols = implied_vol(prices, *option)

@@ -8,10 +8,11 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ..engine import ArbitrageFreeSurface, Surface
+from ..engine.implied.forward_curve import ForwardCurve
 from ..engine.implied.surface import measures
 from ..engine.implied.surface.fitting import fit_surface
 from .records import DELTAS, TERMS, MarketMeasures, SurfaceRecord
-from .state import MarketState, surface_of
+from .state import MarketState, schedule_of, surface_of
 
 _MONTH = 30 / 365
 
@@ -33,7 +34,7 @@ def surface_record(market: MarketState, fitted: pd.DataFrame, is_volatility: boo
     return SurfaceRecord(
         _measures(market, surface, by_delta[-25], by_delta[25], *errors(quotes, vols)),
         content=surface.to_bytes(),
-        forward=[_forward(quotes, surface, days / 365) for days in TERMS],
+        forward=_forwards(market, quotes, surface),
         implied_vol=np.concatenate(list(grid.values())).tolist(),
         surface_iv=vols,
     )
@@ -100,9 +101,15 @@ def errors(quotes: Surface, vols: np.ndarray) -> tuple[float, float]:
     return share, float(np.sqrt(np.mean((vols - quotes.vol) ** 2)))
 
 
-def _forward(quotes: Surface, surface: ArbitrageFreeSurface, years: float) -> float:
-    """Log-linear in time between expiries."""
-    if math.isnan(surface.reach(years)[0]):
-        return math.nan
-    logs = np.log([quotes.forward[rows[0]] for rows in quotes.smiles])
-    return math.exp(np.interp(years, quotes.maturities, logs))
+def _forwards(market: MarketState, quotes: Surface, surface: ArbitrageFreeSurface) -> list[float]:
+    """The forward at each of `TERMS`, on the curve through the expiries that the surface has.
+
+    An expiry stands for the terms just beyond it, so nothing is carried there but dividends.
+    """
+    firsts = [rows[0] for rows in quotes.smiles]
+    nodes = quotes.maturities, quotes.forward[firsts], quotes.discount[firsts]
+    curve = ForwardCurve(*nodes, schedule_of(market.dividends))
+    return [
+        math.nan if math.isnan(surface.reach(years)[0]) else curve.forward(years, carry=0.0)
+        for years in (days / 365 for days in TERMS)
+    ]

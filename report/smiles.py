@@ -10,12 +10,10 @@ import pandas as pd
 from sqlalchemy import Engine
 
 from ..analysis.arguments import as_date
-from ..config.errors import JumpcalError
+from ..analysis.stored import read_snapshot
 from ..db.read.frames import Views
-from ..db.read.market import stored_surface
-from ..engine import ArbitrageFreeSurface, BlackScholes, density, implied_vol
-from ..engine.clock import on_clock
-from ..engine.models import MODELS
+from ..engine import BlackScholes, density, implied_vol
+from ..market.snapshot import Snapshot
 from .compact import basis_points, rounded, to_json
 from .stored import Stored
 
@@ -37,7 +35,7 @@ def detailed_days(
     errors = fits.groupby("trade_date")["iv_rmse"].min()
     details = {}
     for day in islice(dict.fromkeys(_by_interest(pd.Series(errors), events)), MAX_DAYS):
-        detail = _detail(views, stored, day, _surface(database, views, day))
+        detail = _detail(views, stored, read_snapshot(database, views, day, stored.models))
         budget -= len(to_json(detail))
         if budget < 0:
             break
@@ -58,31 +56,20 @@ def _by_interest(errors: pd.Series, events: Collection[date]) -> Iterator[date]:
     yield from (days[at] for at in sorted(range(len(days)), key=lambda at: f"{at:020b}"[::-1]))
 
 
-def _surface(database: Engine, views: Views, day: date) -> ArbitrageFreeSurface | None:
-    try:
-        _, content = stored_surface(database, views.symbol, views.profile, day)
-    except JumpcalError:
-        return None
-    return ArbitrageFreeSurface.from_bytes(content)
-
-
-def _detail(
-    views: Views, stored: Stored, day: date, surface: ArbitrageFreeSurface | None
-) -> dict[str, Any]:
+def _detail(views: Views, stored: Stored, market: Snapshot) -> dict[str, Any]:
+    day, curve = market.trade_date, market.curve
     quotes = _quotes(views.read("quote_fits", _QUOTES, trade_date=day))
     smiles = [rows for _, rows in quotes.groupby("years")]
-    forwards = views.read("forward_history", "years forward discount", trade_date=day)
-    forwards = forwards.dropna().query("years > 0").sort_values("years")
-    [market] = stored.days.loc[stored.days["trade_date"] == pd.Timestamp(day)].to_dict("records")
+    [status] = stored.days.loc[stored.days["trade_date"] == pd.Timestamp(day)].to_dict("records")
     curve_source = views.read("curve_history", "source", trade_date=day)["source"]
     return {
         "smiles": [_smile(rows, stored.models) for rows in smiles],
-        "density": _density(stored, day, smiles, surface),
-        "years": rounded(forwards["years"]),
-        "forward": rounded(forwards["forward"], 6),
-        "rate": rounded(-np.log(forwards["discount"]) / forwards["years"]),
+        "density": _density(market, smiles),
+        "years": rounded(curve.years),
+        "forward": rounded(curve.forwards, 6),
+        "rate": rounded(curve.rates),
         "rate_source": next(iter(curve_source), None),
-        "notes": market["notes"],
+        "notes": status["notes"],
     }
 
 
@@ -114,10 +101,8 @@ def _smile(quotes: pd.DataFrame, models: list[str]) -> dict[str, Any]:
     }
 
 
-def _density(
-    stored: Stored, day: date, smiles: list[pd.DataFrame], surface: ArbitrageFreeSurface | None
-) -> dict[str, Any]:
-    """At the expiry nearest 30 days, as the probability of a range of 1% of the forward."""
+def _density(market: Snapshot, smiles: list[pd.DataFrame]) -> dict[str, Any]:
+    """The density at the expiry nearest 30 days, as the probability of 1% of the forward."""
     quotes = min(smiles, key=lambda rows: abs(rows["years"].iloc[0] - 30 / 365))
     expiry, years, forward = quotes[["expiry", "years", "forward"]].iloc[0]
     lognormal = BlackScholes(np.interp(forward, quotes["strike"], quotes["market_iv"]))
@@ -129,18 +114,11 @@ def _density(
         values = np.maximum(density(model, forward, strikes, years) * forward / 100, 0)
         return rounded(np.where(is_shown, values, np.nan), 3)
 
-    def fitted(name: str, values: Any) -> Any:
-        return on_clock(MODELS[name](**values), stored.clocks[name].get(day))
-
-    fits = stored.parameters.loc[stored.parameters["trade_date"] == pd.Timestamp(day)]
-    fits = fits.loc[fits["expiry"].fillna(expiry) == expiry]
+    fits = {name: own.get(None) or own.get(expiry.date()) for name, own in market.models.items()}
     return {
         "expiry": expiry.date(),
         "strike": rounded(strikes, 5),
         "lognormal": chances(lognormal),
-        "surface": chances(surface, is_quoted) if surface else None,
-        "models": {
-            name: chances(fitted(str(name), rows.set_index("parameter")["value"]))
-            for name, rows in fits.groupby("model")
-        },
+        "surface": chances(market.surface, is_quoted) if market.surface else None,
+        "models": {name: chances(fit) for name, fit in sorted(fits.items()) if fit},
     }

@@ -7,11 +7,9 @@ from typing import Self
 
 import pandas as pd
 
-from ..analysis.clocks import stored_clocks
 from ..analysis.histories import nearest_month
 from ..config.errors import JumpcalError
 from ..db.read.frames import Views
-from ..engine.clock import Clock
 from ..engine.models import MODELS
 
 BANDED = "total_vol", "jump_share", "crash_probability"
@@ -26,7 +24,7 @@ _MARKET = """
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """Each frame has a `trade_date`, and is sorted by it."""
+    """The rows of the SQL views that a report shows. Each frame is sorted by its `trade_date`."""
 
     days: pd.DataFrame
     """Every day but the skipped ones."""
@@ -34,14 +32,13 @@ class Stored:
     """Indexed by stored day, from the history's first: a figure is ranked among them all."""
     alerts: pd.DataFrame
     models: list[str]
-    """Those with parameters on any of the days."""
+    """The models with parameters on any of the days."""
     fits: pd.DataFrame
     parameters: pd.DataFrame
     """Of a model that is fitted by expiry, those of each day's expiry nearest to 30 days.
     Each row has its fit's flags."""
-    clocks: dict[str, dict[date, Clock]]
     gaps: pd.DataFrame
-    """Those of the last day."""
+    """The gaps of the last day's implied clocks."""
     risks: pd.DataFrame
     comparison: pd.DataFrame
     rejections: pd.DataFrame
@@ -80,7 +77,6 @@ class Stored:
             models=[model for model in models if model in by_model],
             fits=fits,
             parameters=pd.concat(by_model.values()).sort_index(),
-            clocks={model: stored_clocks(views, model) for model in models},
             gaps=views.read(
                 "event_history",
                 "model after_expiry by_expiry clock_speed implied_move",

@@ -50,6 +50,15 @@ def test_the_two_models_reprice_to_a_ten_millionth_of_the_forward(day, model, ki
     assert theirs.note is None
 
 
+def test_the_curves_give_the_pricers_forward_on_every_day(day):
+    ours = pricer("SIM", model="surface")
+    theirs = ours.to_quantlib()
+    for days in range(1, 366, 7):
+        when = theirs.reference_date + days
+        growth = theirs.dividend_yield.discount(when) / theirs.risk_free.discount(when)
+        assert ours.spot * growth == pytest.approx(ours.price(4000, f"{days}d").forward[0], 1e-13)
+
+
 @pytest.mark.parametrize("model", ["surface", "sabr"])
 def test_anything_else_is_a_vol_surface(day, model):
     ours = pricer("SIM", model=model)
