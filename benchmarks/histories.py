@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from ..engine import Fit, Surface, risk
+from ..engine import Fit, Quotes, risk
 from ..engine.analytics.measures import variances
 from ..engine.calibration.bands import MEASURES, risk_bands, widened
 from ..engine.calibration.fitter import Fitter
@@ -29,7 +29,7 @@ class Searched:
     def __init__(
         self,
         model: type[Model],
-        surface: Surface,
+        surface: Quotes,
         clock: ClockKind = "calendar",
         day: date = date.min,
     ) -> None:
@@ -43,7 +43,7 @@ class Searched:
 
     @cached_property
     def _bands_and_market(self) -> tuple[Floats, float]:
-        market = crash_probability(fit_surface(self.fitter.surface), 30 / 365)
+        market = crash_probability(fit_surface(self.fitter.quotes), 30 / 365)
         return risk_bands(self.fitter, self.best.model, self._basins), market
 
 
@@ -57,7 +57,7 @@ class History:
         results = [Regularised(days[0].best, days[0].best, False)]
         for before, day in pairwise(days):
             last, elapsed = results[-1].fit, (day.day - before.day).days / 365
-            yesterday = Yesterday(moved_on(last.model, elapsed), last.surface.front_vol)
+            yesterday = Yesterday(moved_on(last.model, elapsed), last.quotes.front_vol)
             results.append(regularise(day.fitter, day.best, yesterday))
         return cls(days, results)
 
@@ -68,7 +68,7 @@ class History:
     @property
     def is_quiet(self) -> Bools:
         """For each day but the first: the 30-day vol moved by less than a point."""
-        return np.abs(np.diff([fit.surface.front_vol for fit in self.fits])) < 0.01
+        return np.abs(np.diff([fit.quotes.front_vol for fit in self.fits])) < 0.01
 
     def errors(self) -> tuple[Floats, Floats]:
         """The stored ones, and the best."""

@@ -25,7 +25,7 @@ from ..db.read.query import run_query
 from . import meter, samples
 from .commands import scratch_home
 from .listings import write_market
-from .speed import SOLVED_DAYS, Problem
+from .speed import SOLVED_DAYS, FitProblem
 from .targets import exit_code, show
 
 _SYMBOLS_A_SOLVE, _TARGET_SIZE = 10, 2000
@@ -76,7 +76,7 @@ def _postgres_seconds() -> float:
 def peers_solve(home: Path, days: int) -> float:
     """The seconds of one warm Bates solve, as `benchmarks.speed` times it."""
     sample = samples.spx_2019() or samples.simulated(home, 31, 700)
-    problems = Problem.spread_over(sample, days)
+    problems = FitProblem.spread_over(sample, days)
     seconds = median(problem.solved_loosely()[0] for problem in problems)
     print(f"One warm Bates solve: {sample.title}, the median of {days} days")
     show("fourier-option-pricer: seconds", seconds)

@@ -129,7 +129,7 @@ OUTCOMES = ("right", "cause named", "other cause", "wrong")
 
 
 @dataclass(frozen=True)
-class Trial:
+class MisreadingTrial:
     """One corruption of one chain."""
 
     shape: str
@@ -139,7 +139,9 @@ class Trial:
     message: str = ""
 
 
-def trials(chain: pd.DataFrame, symbol: str, shapes: tuple[str, ...] = ()) -> Iterator[Trial]:
+def trials(
+    chain: pd.DataFrame, symbol: str, shapes: tuple[str, ...] = ()
+) -> Iterator[MisreadingTrial]:
     """A shape that is no market as it stands, or a change that changes nothing, is passed over."""
     whole = _loaded(chain, symbol)
     for shape in shapes or SHAPES:
@@ -151,7 +153,9 @@ def trials(chain: pd.DataFrame, symbol: str, shapes: tuple[str, ...] = ()) -> It
         for kind, changes in CORRUPTIONS.items():
             for number, change in enumerate(changes):
                 if not (bad := change(good)).equals(good):
-                    yield Trial(shape, kind, number, *_outcome(bad, symbol, truths, CAUSES[kind]))
+                    yield MisreadingTrial(
+                        shape, kind, number, *_outcome(bad, symbol, truths, CAUSES[kind])
+                    )
 
 
 def _loaded(chain: pd.DataFrame, symbol: str) -> Market:

@@ -12,10 +12,10 @@ from datetime import date
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..engine import Bates, DoubleBates, Heston, Merton, Surface, calibrate, implied_vol, price
+from ..engine import Bates, DoubleBates, Heston, Merton, Quotes, calibrate, implied_vol, price
 from ..engine.calibration.options import ClockKind
 from ..engine.model import Model
-from ..market.state import surface_of
+from ..market.state import quotes_of
 from . import samples
 from .histories import History, Searched
 from .targets import exit_code, show
@@ -27,7 +27,7 @@ _DESK: list[Choice] = [(Bates, "implied"), (DoubleBates, "implied")]
 _LEFT_OUT_DAYS = 5
 
 
-def compare(title: str, days: dict[date, Surface], targets: tuple[float, float]) -> None:
+def compare(title: str, days: dict[date, Quotes], targets: tuple[float, float]) -> None:
     print(f"{title}: {len(days)} days. In vol points, and over plain Bates's")
     most, errors, seconds = dict(zip(_DESK, targets, strict=True)), {}, {}
     for choice in [*_DEFAULT, (DoubleBates, "calendar"), *_DESK]:
@@ -54,13 +54,13 @@ def _errors(history: History, choice: Choice) -> dict[str, float]:
     fits = history.fits[:: -(-len(history.fits) // _LEFT_OUT_DAYS)]
     errors = {
         "fitted quotes": history.errors()[0],
-        "left-out strikes": [_left_out_error(fit.surface, choice) for fit in fits],
+        "left-out strikes": [_left_out_error(fit.quotes, choice) for fit in fits],
         "next day": [result.next_day_iv_rmse for result in history.results[1:]],
     }
     return {name: float(np.mean(each)) for name, each in errors.items() if len(each)}
 
 
-def _left_out_error(surface: Surface, choice: Choice) -> float:
+def _left_out_error(surface: Quotes, choice: Choice) -> float:
     """Of a fit to every other strike, on the rest."""
     fitted, rest = (
         surface.take(np.concatenate([rows[first::2] for rows in surface.smiles]))
@@ -83,7 +83,7 @@ def main() -> int:
             (samples.spx_2019(), (0.7, 0.45)),
         ):
             if sample:
-                days = {each.chain.trade_date: surface_of(each.fitted) for each in sample.markets()}
+                days = {each.chain.trade_date: quotes_of(each.fitted) for each in sample.markets()}
                 compare(sample.title, days, targets)
     return exit_code()
 

@@ -9,7 +9,7 @@ from foureng.models.bates import BatesParams
 from foureng.surface.model_calibration import MarketQuotes, calibrate
 
 from .. import engine
-from ..engine import Bates, Surface
+from ..engine import Bates, Quotes
 from ..engine.calibration.fitter import TOLERANCE
 from ..engine.numerics.arrays import Floats
 
@@ -20,8 +20,8 @@ Solver = Callable[[Floats, Floats, Floats, Bates], Bates]
 
 
 def jumpcal(strikes: Floats, days: Floats, vols: Floats, start: Bates) -> Bates:
-    surface = Surface.from_vols(1.0, strikes, days / 365, vols)
-    return engine.calibrate(Bates, surface, start=start).model
+    quotes = Quotes.from_vols(1.0, strikes, days / 365, vols)
+    return engine.calibrate(Bates, quotes, start=start).model
 
 
 def foureng(

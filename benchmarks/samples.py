@@ -10,11 +10,11 @@ from ..analysis.simulation import simulate
 from ..cli.chains import write_chains
 from ..config.calendars import is_session
 from ..config.settings import Settings
-from ..engine import Surface
+from ..engine import Quotes
 from ..feeds.rates.source import open_rates
 from ..feeds.source import open_source
 from ..market.build import build_market
-from ..market.state import MarketState, surface_of
+from ..market.state import MarketState, quotes_of
 
 DATA = Path(os.environ.get("JUMPCAL_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
@@ -35,9 +35,9 @@ class Sample:
         with open_source(str(self.source), self.symbol, Settings()) as source:
             return source.days
 
-    def surfaces(self, start: date | None = None, end: date | None = None) -> Iterator[Surface]:
+    def quotes(self, start: date | None = None, end: date | None = None) -> Iterator[Quotes]:
         """The quotes that the pipeline fits on each good day."""
-        return (surface_of(market.fitted) for market in self.markets(start, end))
+        return (quotes_of(market.fitted) for market in self.markets(start, end))
 
     def markets(
         self, start: date | None = None, end: date | None = None, every: int = 1

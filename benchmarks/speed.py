@@ -20,7 +20,7 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..engine import Bates, Surface, calibrate, implied_vol, price
+from ..engine import Bates, Quotes, calibrate, implied_vol, price
 from ..engine.numerics.arrays import Floats
 from . import peers, samples
 from .commands import backfill, one_core, scratch_home, seconds_a_day, timed
@@ -39,7 +39,7 @@ def solve(home: Path) -> None:
     sample = samples.spx_2019() or samples.simulated(home, 31, 700)
     print(f"One warm Bates solve: {sample.title}, the median of {SOLVED_DAYS} days")
     with one_core():
-        problems = Problem.spread_over(sample, SOLVED_DAYS)
+        problems = FitProblem.spread_over(sample, SOLVED_DAYS)
         ours, errors = np.array([each.solved(peers.jumpcal, 15) for each in problems]).T
         theirs, their_errors = np.array([each.solved_loosely() for each in problems]).T
         slowest, its_error = problems[0].solved(peers.quantlib)
@@ -78,20 +78,20 @@ def _paces(sample: samples.Sample) -> tuple[float, float, float, float]:
 
 
 @dataclass(frozen=True)
-class Problem:
+class FitProblem:
     strikes: Floats
     days: Floats
     vols: Floats
     start: Bates
 
     @classmethod
-    def of(cls, yesterday: Surface, today: Surface) -> "Problem":
+    def of(cls, yesterday: Quotes, today: Quotes) -> "FitProblem":
         start = calibrate(Bates, yesterday).model
         return cls(today.strike / today.forward, np.round(today.years * 365), today.vol, start)
 
     @classmethod
-    def spread_over(cls, sample: samples.Sample, days: int) -> list["Problem"]:
-        surfaces = list(sample.surfaces())
+    def spread_over(cls, sample: samples.Sample, days: int) -> list["FitProblem"]:
+        surfaces = list(sample.quotes())
         places = np.linspace(1, len(surfaces) - 1, days).astype(int)
         return [cls.of(surfaces[place - 1], surfaces[place]) for place in places]
 

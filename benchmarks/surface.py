@@ -26,7 +26,7 @@ from ..engine.numerics.exponents import cumulant
 from ..market.build import build_market
 from ..market.inputs import read_inputs
 from ..market.records import DELTAS, TERMS, SurfaceRecord
-from ..market.state import MarketState, surface_of
+from ..market.state import MarketState, quotes_of
 from ..market.surface import errors, quote_vols, surface_record
 from . import samples
 from .targets import exit_code, show
@@ -54,8 +54,8 @@ def speed(markets: list[MarketState]) -> None:
     for before, market in days:
         ours += _seconds(partial(_record, market))
         for model in (Bates, Merton, Heston):
-            prior = calibrate(model, surface_of(before.fitted)).model
-            theirs += _seconds(partial(calibrate, model, surface_of(market.fitted), None, prior))
+            prior = calibrate(model, quotes_of(before.fitted)).model
+            theirs += _seconds(partial(calibrate, model, quotes_of(market.fitted), None, prior))
     show("the surface and its measures, ms a day", 1e3 * ours / len(days))
     show("as a share of the three models' time, %", 100 * ours / theirs, most=25)
 
@@ -147,7 +147,7 @@ def _closes(index: str, history: pd.DataFrame, packed: str = "") -> Floats:
 
 
 def _left_out(market: MarketState) -> float:
-    quotes = surface_of(market.fitted)
+    quotes = quotes_of(market.fitted)
     kept, rest = (quotes.take(np.concatenate([r[i::2] for r in quotes.smiles])) for i in (0, 1))
     return errors(rest, quote_vols(fit_surface(kept), rest))[0]
 

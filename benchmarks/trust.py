@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..analysis.simulation import CALM, CRISIS, smile_noise
-from ..engine import Bates, Heston, Merton, Sabr, Surface, Svi, calibrate, implied_vol, price, risk
+from ..engine import Bates, Heston, Merton, Quotes, Sabr, Svi, calibrate, implied_vol, price, risk
 from ..engine.calibration.bands import MEASURES
 from ..engine.model import Model
 from ..engine.models import MertonSlice
@@ -26,7 +26,7 @@ _DRAWS, _BAND_DRAWS = 200, 60
 _BY_EXPIRY_DAYS = 120
 
 
-def bates(title: str, surfaces: list[Surface], max_spread: float) -> None:
+def bates(title: str, surfaces: list[Quotes], max_spread: float) -> None:
     print(f"{title}, Bates: {len(surfaces)} days")
     history = History.over([Searched(Bates, surface) for surface in surfaces])
     stored, best = history.errors()
@@ -62,7 +62,7 @@ def _agreement(history: History) -> float:
     return float(np.mean(agreed))
 
 
-def other_models(title: str, surfaces: list[Surface]) -> None:
+def other_models(title: str, surfaces: list[Quotes]) -> None:
     """Those that are fitted by expiry are followed on the expiry nearest to three months."""
     smiles = [s.take(s.smiles[np.abs(s.maturities - 0.25).argmin()]) for s in surfaces]
     for model, name in (
@@ -142,14 +142,14 @@ def _jump_variance(model: Bates) -> float:
     return model.jump_rate * (model.jump_mean**2 + model.jump_std**2)
 
 
-def _noisy(model: Model, random: np.random.Generator) -> Surface:
+def _noisy(model: Model, random: np.random.Generator) -> Quotes:
     """Each expiry has a random level, tilt and bend of 0.1 points."""
     years = np.array([[0.25]]) if model.is_per_expiry else _TERMS[:, None]
     strikes = np.exp(2.5 * price(model, 1, 1, years) * np.linspace(-3.5, 1.8, 40))
     contracts = 1.0, strikes, years, strikes >= 1
     noise = np.array([smile_noise(random, 40, 0.001) for _ in years])
     vols = implied_vol(price(model, *contracts), *contracts)
-    return Surface.from_vols(1.0, strikes, years, vols + noise)
+    return Quotes.from_vols(1.0, strikes, years, vols + noise)
 
 
 def main() -> int:
@@ -164,7 +164,7 @@ def main() -> int:
             (samples.dax(), 0.1),
         ):
             if sample:
-                surfaces = list(sample.surfaces())
+                surfaces = list(sample.quotes())
                 bates(sample.title, surfaces, max_spread)
                 other_models(sample.title, surfaces)
     return exit_code()

@@ -39,6 +39,9 @@ def reference() -> str:
     """The page."""
     parts: dict[str, list[str]] = {}
     for module, name, value in public():
+        if name != value.__name__:
+            parts[module] += [f"### {name}", f"The first name of `{value.__name__}`."]
+            continue
         entry = [f"### {name}", *_described(name, value)]
         for member, inner in vars(value).items() if inspect.isclass(value) else ():
             inner = getattr(inner, "__func__", inner)

@@ -11,7 +11,10 @@ from .models.registry import register_model
 from .parameters import parameter
 from .pricing.black import implied_vol
 from .pricing.european import price
-from .surface import Surface
+from .quotes import Quotes
+
+Surface = Quotes
+"""The first name of `Quotes`."""
 
 __all__ = [
     "ArbitrageFreeSurface",
@@ -24,6 +27,7 @@ __all__ = [
     "Heston",
     "JumpToRuin",
     "Merton",
+    "Quotes",
     "Risk",
     "Sabr",
     "SmileModel",

@@ -17,7 +17,7 @@ import numpy as np
 from .numerics import exponents
 from .numerics.arrays import Complexes, Floats
 from .parameters import CORRELATION, POSITIVE, REAL, Parameter, parameter, parameters_of
-from .surface import Surface
+from .quotes import Quotes
 
 __all__ = [
     "CORRELATION",
@@ -69,7 +69,7 @@ class Model(ABC):
         return {name: getattr(self, name) for name in self.parameters()}
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         """Where a search sets out from: at best, one point in each basin that markets show.
 
         `held` are the parameters that will not be fitted. By default the starts are those among
@@ -92,7 +92,7 @@ class Model(ABC):
 
     @classmethod
     def constraints(
-        cls, surface: Surface, shorter: Sequence[tuple[Any, Surface]]
+        cls, surface: Quotes, shorter: Sequence[tuple[Any, Quotes]]
     ) -> list[Constraint]:
         """What a fit to `surface` must obey, given the fits to earlier expiries."""
         return []
@@ -120,7 +120,7 @@ class Model(ABC):
         return None
 
     @abstractmethod
-    def _rough_error(self, surface: Surface) -> float:
+    def _rough_error(self, surface: Quotes) -> float:
         """How far the vols are from the market's, at next to no cost. Never NaN."""
 
     def _differenced(self, formula: Callable[[Self], Any]) -> Any:
@@ -206,7 +206,7 @@ class FourierModel(Model):
         earlier, later = (self.exponent(z, years * (1 + way * step)) for way in (-1, 1))
         return (later - earlier) / (2 * step)
 
-    def _rough_error(self, surface: Surface) -> float:
+    def _rough_error(self, surface: Quotes) -> float:
         years = surface.maturities
         variance = -8 * self.exponent(np.full(years.size, 0.5 + 0j), years).real / years
         return _size(np.sqrt(np.abs(variance)) - surface.atm_vols)
@@ -232,7 +232,7 @@ class SmileModel(Model):
     Example:
         >>> from dataclasses import dataclass
         >>> import numpy as np
-        >>> from jumpcal.engine import SmileModel, Surface, calibrate, parameter
+        >>> from jumpcal.engine import SmileModel, Quotes, calibrate, parameter
         >>> @dataclass(frozen=True)
         ... class Line(SmileModel):
         ...     name = "line"
@@ -241,8 +241,8 @@ class SmileModel(Model):
         ...
         ...     def smile(self, forward, strike, years):
         ...         return self.atm + self.skew * (strike / forward - 1)
-        >>> surface = Surface.from_vols(100, [90, 100, 110], 0.5, [0.22, 0.20, 0.18])
-        >>> round(calibrate(Line, surface).model.skew, 4)
+        >>> quotes = Quotes.from_vols(100, [90, 100, 110], 0.5, [0.22, 0.20, 0.18])
+        >>> round(calibrate(Line, quotes).model.skew, 4)
         -0.2
     """
 
@@ -262,7 +262,7 @@ class SmileModel(Model):
         """`smile` in row 0, then one row for its derivative by each parameter."""
         return self._differenced(lambda model: model.smile(forward, strike, years))
 
-    def _rough_error(self, surface: Surface) -> float:
+    def _rough_error(self, surface: Quotes) -> float:
         return _size(self.smile(surface.forward, surface.strike, surface.years) - surface.vol)
 
 

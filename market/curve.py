@@ -13,8 +13,8 @@ from ..engine.implied.parity import UNKNOWN, Estimate, implied_rate
 from ..engine.pricing.cash_dividends import NO_DIVIDENDS, CashDividends
 from ..feeds.rates.yields import Yields
 from . import rate_curve
-from .dividends.find import Dividends, find_dividends, given_dividends
-from .expiries import Expiry, split
+from .dividends.find import FoundDividends, find_dividends, given_dividends
+from .expiries import ExpiryQuotes, split
 from .forwards import choose, imply
 from .rate_curve import RateCurve
 from .records import ForwardRecord
@@ -102,11 +102,11 @@ def _price_rates(market: MarketState, curve: RateCurve, years: np.ndarray) -> np
 
 def _curve_and_dividends(
     market: MarketState,
-    expiries: list[Expiry],
+    expiries: list[ExpiryQuotes],
     years: np.ndarray,
     yields: Yields | None,
     profile: Profile,
-) -> tuple[RateCurve, Dividends]:
+) -> tuple[RateCurve, FoundDividends]:
     """Rates that American quotes imply depend on the dividends, so the two are iterated.
 
     A few cash dividends with a large yield beside them tell the rate worse than a yield alone.
@@ -114,9 +114,9 @@ def _curve_and_dividends(
     curve = _curve(market, expiries, years, yields, profile.curve)
     rates = _price_rates(market, curve, years)
     if not market.is_american:
-        return curve, Dividends((), imply(expiries, rates, market.spot))
+        return curve, FoundDividends((), imply(expiries, rates, market.spot))
 
-    def find(rates: np.ndarray) -> Dividends:
+    def find(rates: np.ndarray) -> FoundDividends:
         return find_dividends(market.chain, expiries, rates, market.spot, profile.infer_dividends)
 
     is_implied, dividends = curve.record.source in ("implied", "assumed"), find(rates)
@@ -141,7 +141,7 @@ def _curve_and_dividends(
 
 def _curve(
     market: MarketState,
-    expiries: list[Expiry],
+    expiries: list[ExpiryQuotes],
     years: np.ndarray,
     yields: Yields | None,
     shape: str,
@@ -158,7 +158,7 @@ def _curve(
 
 
 def _implied_curve(
-    market: MarketState, expiries: list[Expiry], years: np.ndarray, shape: str
+    market: MarketState, expiries: list[ExpiryQuotes], years: np.ndarray, shape: str
 ) -> RateCurve | None:
     if any(expiry.is_american for expiry in expiries):
         return _american_curve(market, expiries, shape)
@@ -175,7 +175,7 @@ def _from_parity(
 
 def _american_curve(
     market: MarketState,
-    expiries: list[Expiry],
+    expiries: list[ExpiryQuotes],
     shape: str,
     dividends: CashDividends = NO_DIVIDENDS,
     start: RateCurve | None = None,
@@ -222,7 +222,7 @@ def _price_notes(market: MarketState, curve: RateCurve, profile: Profile) -> Ite
         yield f"The chain has {side} only{hint}."
 
 
-def _dividend_notes(market: MarketState, dividends: Dividends) -> Iterator[str]:
+def _dividend_notes(market: MarketState, dividends: FoundDividends) -> Iterator[str]:
     if dividends.is_contradicted:
         yield (
             "Put-call parity contradicts the dividends given, so they are not used. Check that the "
@@ -236,7 +236,7 @@ def _dividend_notes(market: MarketState, dividends: Dividends) -> Iterator[str]:
 
 
 def _rate_notes(
-    market: MarketState, longest: Expiry, yields: Yields | None, curve: RateCurve
+    market: MarketState, longest: ExpiryQuotes, yields: Yields | None, curve: RateCurve
 ) -> Iterator[str]:
     if yields and len(yields.quotes) == 1:
         yield "One rate is given, so the curve is flat."

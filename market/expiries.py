@@ -14,7 +14,7 @@ _MIN_NOISE = 1e-6  # of the strike
 
 
 @dataclass(frozen=True, eq=False)
-class Expiry:
+class ExpiryQuotes:
     """One settlement moment's quotes."""
 
     quotes: Columns
@@ -36,11 +36,13 @@ class Expiry:
         return typical(self.quotes[column])
 
 
-def split(market: MarketState) -> list[Expiry]:
-    """Shortest first."""
+def split(market: MarketState) -> list[ExpiryQuotes]:
+    """The quotes in play by settlement moment, shortest first."""
     tables = (take(market.quotes, rows) for rows in by_expiry(market.quotes))
     return [
-        Expiry(own, _pairs(own, market), bool(own["is_american"].any()), market.basis != "vols")
+        ExpiryQuotes(
+            own, _pairs(own, market), bool(own["is_american"].any()), market.basis != "vols"
+        )
         for own in tables
     ]
 

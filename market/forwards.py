@@ -10,7 +10,7 @@ from ..engine.implied import parity
 from ..engine.implied.american_parity import next_forward
 from ..engine.implied.smile_forward import smile_forward
 from ..engine.pricing.cash_dividends import NO_DIVIDENDS, CashDividends
-from .expiries import Expiry
+from .expiries import ExpiryQuotes
 
 _ROUNDS = 8
 _SETTLED = 2e-5
@@ -27,7 +27,7 @@ class Implied:
 
 
 def imply(
-    expiries: list[Expiry],
+    expiries: list[ExpiryQuotes],
     rates: np.ndarray,
     spot: float,
     start: Implied | None = None,
@@ -63,14 +63,14 @@ def imply(
     return Implied(forwards, is_firm, level())
 
 
-def _european_forwards(expiries: list[Expiry], rates: np.ndarray) -> np.ndarray:
+def _european_forwards(expiries: list[ExpiryQuotes], rates: np.ndarray) -> np.ndarray:
     discounts = (math.exp(-rate * e.years) for e, rate in zip(expiries, rates, strict=True))
     estimates = map(parity.implied_forward, (expiry.pairs for expiry in expiries), discounts)
     return np.array([estimate.value for estimate in estimates])
 
 
 def choose(
-    expiries: list[Expiry],
+    expiries: list[ExpiryQuotes],
     implied: Implied,
     rates: np.ndarray,
     discounts: np.ndarray,
@@ -125,7 +125,7 @@ def choose(
     return forwards, methods.tolist()
 
 
-def _pays(expiries: list[Expiry], excess: np.ndarray) -> bool:
+def _pays(expiries: list[ExpiryQuotes], excess: np.ndarray) -> bool:
     """Whether deep European options show dividends: a forward under the spot with interest."""
     yields = [
         math.log(ratio) / expiry.years
@@ -155,14 +155,14 @@ def _beyond(years: np.ndarray, forwards: np.ndarray, carry: np.ndarray) -> np.nd
     return forwards[nearest] * np.exp(carry * gap)
 
 
-def _from_smile(expiry: Expiry, discount: float) -> float:
+def _from_smile(expiry: ExpiryQuotes, discount: float) -> float:
     if not expiry.has_prices:
         return math.nan
     strike, value, side = (expiry.quotes[name] for name in ("strike", "value", "is_call"))
     return smile_forward(strike, value, side == 1, expiry.years, discount)
 
 
-def _from_one_side(expiry: Expiry, discount: float) -> float:
+def _from_one_side(expiry: ExpiryQuotes, discount: float) -> float:
     quotes = expiry.quotes
     is_call = bool(np.mean(quotes["is_call"] == 1) >= 0.5)
     rows = (quotes["is_call"] == is_call) & expiry.has_prices

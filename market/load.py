@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..config.instruments import Instrument
-    from ..engine import ArbitrageFreeSurface, Surface
+    from ..engine import ArbitrageFreeSurface, Quotes
     from .records import SurfaceRecord
     from .state import MarketState
 
@@ -36,7 +36,7 @@ class Market:
         symbol: The underlying.
         trade_date: The session.
         spot: The source's, else the one that the forwards imply, else NaN.
-        surface: The rows of `quotes`, in their order, as `calibrate` takes them.
+        surface: The same as `smiles`, by its first name.
         quotes: The quotes to fit: `line`, `expiry`, `years` (ACT/365), `strike`, `is_call`, `bid`
             and `ask` as quoted, `forward`, `discount`, `market_price` (the mid less
             `exercise_premium`, so European), `market_iv` (a decimal) and `half_spread`.
@@ -71,7 +71,7 @@ class Market:
     symbol: str
     trade_date: datetime.date
     spot: float
-    surface: Surface = field(repr=False)
+    surface: Quotes = field(repr=False)
     quotes: pd.DataFrame = field(repr=False)
     rejected: pd.DataFrame = field(repr=False)
     forwards: pd.DataFrame = field(repr=False)
@@ -79,6 +79,11 @@ class Market:
     notes: tuple[str, ...]
     _state: MarketState = field(repr=False)
     _instrument: Instrument = field(repr=False)
+
+    @property
+    def smiles(self) -> Quotes:
+        """The rows of `quotes`, in their order, as `calibrate` takes them."""
+        return self.surface
 
     @cached_property
     def arbitrage_free(self) -> ArbitrageFreeSurface:
@@ -110,7 +115,7 @@ class Market:
         if surface.reason:
             raise JumpcalError(
                 f"No surface could be fitted to {self.symbol} on {self.trade_date}: "
-                f"{surface.reason.rstrip('.')}. Models can still be calibrated to `market.surface`."
+                f"{surface.reason.rstrip('.')}. Models can still be calibrated to `market.smiles`."
             )
         return surface
 
@@ -160,14 +165,14 @@ def load_market(
         >>> market = load_market(chain, "ABC", date="2024-03-05", rates=0.05)
         >>> market.forwards.forward.round(1).tolist()
         [101.5]
-        >>> round(calibrate(BlackScholes, market.surface).model.sigma, 2)
+        >>> round(calibrate(BlackScholes, market.smiles).model.sigma, 2)
         0.2
     """
     import pandas as pd
 
     from .build import build_market
     from .inputs import read_inputs
-    from .state import surface_of
+    from .state import quotes_of
 
     try:
         inputs = read_inputs(source, symbol, date, rates, dividends, settings)
@@ -182,7 +187,7 @@ def load_market(
         symbol=chain.symbol,
         trade_date=chain.trade_date,
         spot=float(market.spot),
-        surface=surface_of(market.fitted),
+        surface=quotes_of(market.fitted),
         quotes=pd.concat([pd.Series(market.quotes["line"], name="line"), market.fitted], axis=1),
         rejected=market.rejected,
         forwards=pd.DataFrame(market.forwards).astype({"expiry": "datetime64[s]"}),

@@ -9,7 +9,7 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from ..engine import Surface
+from ..engine import Quotes
 from ..engine.pricing.cash_dividends import CashDividends
 from ..feeds.chain import Chain
 from .records import CheckRecord, CurveRecord, DividendRecord, ForwardRecord, SurfaceRecord
@@ -156,10 +156,10 @@ def schedule_of(dividends: tuple[DividendRecord, ...]) -> CashDividends:
     return CashDividends.of((each.years, each.amount) for each in dividends)
 
 
-def surface_of(fitted: pd.DataFrame) -> Surface:
+def quotes_of(fitted: pd.DataFrame) -> Quotes:
     """The quotes of `MarketState.fitted`, as the engine takes them."""
     vols = fitted.market_iv.to_numpy(float, copy=True)
-    surface = Surface.from_vols(
+    quotes = Quotes.from_vols(
         fitted.forward,
         fitted.strike,
         fitted.years,
@@ -168,4 +168,7 @@ def surface_of(fitted: pd.DataFrame) -> Surface:
         discount=fitted.discount,
         half_spread=fitted.half_spread,
     )
-    return replace(surface, vol=vols)
+    return replace(quotes, vol=vols)
+
+
+surface_of = quotes_of

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..engine import ArbitrageFreeSurface, Surface
+from ..engine import ArbitrageFreeSurface, Quotes
 from ..engine.implied.forward_curve import ForwardCurve
 from ..engine.implied.surface import measures
 from ..engine.implied.surface.fitting import fit_surface
 from .records import DELTAS, TERMS, MarketMeasures, SurfaceRecord
-from .state import MarketState, schedule_of, surface_of
+from .state import MarketState, quotes_of, schedule_of
 
 _MONTH = 30 / 365
 
@@ -22,9 +22,9 @@ def surface_record(market: MarketState, fitted: pd.DataFrame, is_volatility: boo
 
     On a volatility index each expiry has an underlying of its own, so there is no calendar order.
     """
-    quotes = surface_of(fitted)
+    quotes = quotes_of(fitted)
     has_wings = market.wings is not None and market.wings["line"].size > 0
-    wings = surface_of(pd.DataFrame(market.wings)) if has_wings else None
+    wings = quotes_of(pd.DataFrame(market.wings)) if has_wings else None
     surface = fit_surface(quotes, wings, is_ordered=not is_volatility)
     vols = quote_vols(surface, quotes)
     grid = {
@@ -85,7 +85,7 @@ def _measures(
     )
 
 
-def quote_vols(surface: ArbitrageFreeSurface, quotes: Surface) -> np.ndarray:
+def quote_vols(surface: ArbitrageFreeSurface, quotes: Quotes) -> np.ndarray:
     """The surface's vol at each quote."""
     vols = np.empty(len(quotes))
     for rows in quotes.smiles:
@@ -93,7 +93,7 @@ def quote_vols(surface: ArbitrageFreeSurface, quotes: Surface) -> np.ndarray:
     return vols
 
 
-def errors(quotes: Surface, vols: np.ndarray) -> tuple[float, float]:
+def errors(quotes: Quotes, vols: np.ndarray) -> tuple[float, float]:
     """The share of these vols that is inside the spread, and their root mean square error."""
     spread = quotes.half_spread
     inside = (np.abs(quotes.prices_at(vols) - quotes.price) <= spread)[spread >= 0]
@@ -101,7 +101,7 @@ def errors(quotes: Surface, vols: np.ndarray) -> tuple[float, float]:
     return share, float(np.sqrt(np.mean((vols - quotes.vol) ** 2)))
 
 
-def _forwards(market: MarketState, quotes: Surface, surface: ArbitrageFreeSurface) -> list[float]:
+def _forwards(market: MarketState, quotes: Quotes, surface: ArbitrageFreeSurface) -> list[float]:
     """The forward at each of `TERMS`, on the curve through the expiries that the surface has.
 
     An expiry stands for the terms just beyond it, so nothing is carried there but dividends.

@@ -28,7 +28,7 @@ _WARNINGS = (
 
 
 @dataclass(frozen=True)
-class Split:
+class VarianceSplit:
     lead: str
     tiles: list[Tile]
     warnings: list[str]
@@ -39,11 +39,11 @@ class Split:
     extrapolated: int
 
 
-def split(stored: Stored, model: str) -> Split:
+def split(stored: Stored, model: str) -> VarianceSplit:
     figures = stored.figures(model)
     [last] = figures.tail(1).reset_index().to_dict("records")
     market = stored.market.at[last["trade_date"], "crash_probability"]
-    return Split(
+    return VarianceSplit(
         lead=_lead(model_title(model), last),
         tiles=[
             Tile(title, meaning, f"{100 * last[name]:.1f}", "%", _notes(name, last, market))

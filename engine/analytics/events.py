@@ -9,7 +9,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..numerics.arrays import Floats
-from ..surface import Surface
+from ..quotes import Quotes
 
 _LONGEST = 46 / 365  # a fast gap that is longer is a term structure
 _NEIGHBOURS, _ADJACENT = 6, 2
@@ -18,7 +18,7 @@ _MIN_EXCESS, _MIN_FIRST_EXCESS = 0.25, 0.75
 _MIN_RISE = 0.003  # in the vol of the gap's last expiry
 
 
-def implied_moves(clock: Clock, quotes: Surface, sessions: Floats) -> Floats:
+def implied_moves(clock: Clock, quotes: Quotes, sessions: Floats) -> Floats:
     """For each gap, a standard deviation of the log return, or 0. `sessions` counts its own."""
     ends = np.array(clock.ends)
     if ends.size < 3:

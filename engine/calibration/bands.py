@@ -66,11 +66,11 @@ def is_extrapolated(maturities: Floats) -> bool:
 
 
 def _near_fitter(fitter: Fitter) -> Fitter | None:
-    surface = fitter.surface
-    rows = np.flatnonzero(np.abs(np.log(surface.years / _YEARS)) < math.log(_NEAR))
-    if not 0 < rows.size < len(surface):
+    quotes = fitter.quotes
+    rows = np.flatnonzero(np.abs(np.log(quotes.years / _YEARS)) < math.log(_NEAR))
+    if not 0 < rows.size < len(quotes):
         return None
-    return coarse_fitter(Fitter(fitter.model_type, surface.take(rows), fitter.options))
+    return coarse_fitter(Fitter(fitter.model_type, quotes.take(rows), fitter.options))
 
 
 def _range(fitter: Fitter, fit: Fit, level: float) -> Floats:

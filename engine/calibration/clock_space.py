@@ -17,7 +17,7 @@ import numpy as np
 from ..clock import SAME_DATE, Clock, clock_of, on_clock
 from ..model import Model
 from ..numerics.arrays import Floats
-from ..surface import Surface
+from ..quotes import Quotes
 from .space import Space
 
 _LOG_SPEEDS = -3.0, 4.5
@@ -29,19 +29,19 @@ _YESTERDAY = 0.1  # as a share of the weight that holds a parameter
 
 
 class ClockSpace(Space):
-    """The gaps end at the expiries of `surface`."""
+    """The gaps end at the expiries of `quotes`."""
 
     def __init__(
         self,
         model_type: type[Model],
         bounds: Mapping[str, tuple[float, float]],
         fixed: Mapping[str, float],
-        surface: Surface,
+        quotes: Quotes,
     ) -> None:
         super().__init__(model_type, bounds, fixed)
         self._parameters = Space(model_type, bounds, fixed)
         self._first = len(self.names)
-        self._surface, maturities = surface, surface.maturities
+        self._quotes, maturities = quotes, quotes.maturities
         self._ends = maturities[np.diff(maturities, append=np.inf) > SAME_DATE]
         self._lengths = np.diff(self._ends, prepend=0.0)
         self._weights = _WEEK_WEIGHT * (self._lengths * 365 / 7) ** 0.5
@@ -111,6 +111,6 @@ class ClockSpace(Space):
 
     @cached_property
     def _low_level(self) -> float:
-        flat = replace(self._surface, vol=np.full(len(self._surface), self._surface.atm_vols.min()))
+        flat = replace(self._quotes, vol=np.full(len(self._quotes), self._quotes.atm_vols.min()))
         start = self.model_type.starts(flat, self.held)[0]
         return _LOW_LEVEL * self._level(self._parameters.z(start))

@@ -14,7 +14,7 @@ import numpy as np
 from ..numerics.arrays import Floats, Ints, dot, kernel, summing_kernel
 from ..numerics.elementary import log
 from ..numerics.tridiagonal import diagonalise
-from ..surface import Surface
+from ..quotes import Quotes
 
 NODES = 12
 _MIN_QUOTES = 2 * NODES  # for an expiry to be worth it
@@ -22,22 +22,22 @@ _MIN_NORM = 1e-3  # with less, the expiry has too few distinct strikes
 
 
 @lru_cache(maxsize=4)  # a day's models share it
-def condensed(surface: Surface) -> tuple[Surface, float]:
-    """The stand-in, and the remainder as a root mean square. It may be `surface` itself, with 0."""
-    if len(surface) < _MIN_QUOTES * surface.maturities.size:
-        return surface, 0.0
-    order = surface._order
-    quotes = np.array([x[order] for x in (surface.log_strike, surface.vol, surface.weight)])
-    counts = np.bincount(surface.maturity_index)
-    widths = 1.5 * surface.atm_vols * np.sqrt(surface.maturities)
-    remainder = _condense(quotes, counts, widths)
-    log_strike, vol, weight = quotes[:, : counts.sum()]
-    years = np.repeat(surface.maturities, counts)
+def condensed(quotes: Quotes) -> tuple[Quotes, float]:
+    """The stand-in, and the remainder as a root mean square. It may be `quotes` itself, with 0."""
+    if len(quotes) < _MIN_QUOTES * quotes.maturities.size:
+        return quotes, 0.0
+    order = quotes._order
+    table = np.array([x[order] for x in (quotes.log_strike, quotes.vol, quotes.weight)])
+    counts = np.bincount(quotes.maturity_index)
+    widths = 1.5 * quotes.atm_vols * np.sqrt(quotes.maturities)
+    remainder = _condense(table, counts, widths)
+    log_strike, vol, weight = table[:, : counts.sum()]
+    years = np.repeat(quotes.maturities, counts)
     ones = np.ones(vol.size)
-    stand_in = Surface(
+    stand_in = Quotes(
         ones, np.exp(log_strike), years, vol, log_strike > 0, ones, np.nan * ones, weight
     )
-    return stand_in, math.sqrt(remainder / surface.weight.sum())
+    return stand_in, math.sqrt(remainder / quotes.weight.sum())
 
 
 @kernel

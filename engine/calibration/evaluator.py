@@ -1,4 +1,4 @@
-"""A model's implied vols and their derivatives on one surface, again and again."""
+"""A model's implied vols and their derivatives on the same quotes, again and again."""
 
 import copy
 import math
@@ -12,7 +12,7 @@ from ..pricing.black import time_value
 from ..pricing.black_vectors import improve_std_devs, slopes
 from ..pricing.european import PricingMethod, model_time_values
 from ..pricing.lewis import PRECISE, Grid, Quadrature
-from ..surface import Surface
+from ..quotes import Quotes
 
 _VOL_TOLERANCE = 3e-5  # on the estimated error of integration; the true one is far smaller
 _MIN_VALUE = 1e-15
@@ -21,18 +21,18 @@ _MIN_VALUE = 1e-15
 class Evaluator:
     """Keeps what one step can pass to the next: the quadrature's weights and the last vols."""
 
-    def __init__(self, surface: Surface, method: PricingMethod) -> None:
-        self._surface = surface
+    def __init__(self, quotes: Quotes, method: PricingMethod) -> None:
+        self._quotes = quotes
         self._method: PricingMethod = method
-        self._distance = np.abs(surface.log_strike)
-        self._root_years = np.sqrt(surface.years)
+        self._distance = np.abs(quotes.log_strike)
+        self._root_years = np.sqrt(quotes.years)
         self.reset()
 
     def reset(self) -> None:
         """Forget earlier steps, so that a solve's result depends on its start alone."""
         self._refined: Quadrature | None = None
-        self._guess = self._surface.vol * self._root_years
-        self._errors = np.zeros(self._surface.maturities.size)
+        self._guess = self._quotes.vol * self._root_years
+        self._errors = np.zeros(self._quotes.maturities.size)
 
     def copy(self) -> "Evaluator":
         """One that goes on from the same step."""
@@ -42,15 +42,15 @@ class Evaluator:
 
     def __call__(self, model: Model) -> Floats:
         """The vols in row 0, then one row for their derivative by each parameter."""
-        surface = self._surface
+        quotes = self._quotes
         if isinstance(model, SmileModel):
-            return model.vols(surface.forward, surface.strike, surface.years)
+            return model.vols(quotes.forward, quotes.strike, quotes.years)
         assert isinstance(model, FourierModel)
-        quadrature = self._refined or _standard(surface)
+        quadrature = self._refined or _standard(quotes)
         integrands = quadrature.grid.integrands(model.log_moment(*quadrature.grid.nodes))
         rows = quadrature.time_values(integrands)
         if self._method != "lewis":
-            contracts = surface.forward, surface.strike, surface.years
+            contracts = quotes.forward, quotes.strike, quotes.years
             rows[0] = model_time_values(model, *contracts, self._method)
         self._integrand = integrands[0]
         self._errors = quadrature.grid.errors(self._integrand)
@@ -58,8 +58,8 @@ class Evaluator:
 
     def vols_like(self, other: "Evaluator") -> Floats:
         """The vols alone, of the model that `other` last had, at the same maturities."""
-        grid, surface = (other._refined or _standard(other._surface)).grid, self._surface
-        values = grid.time_values(other._integrand, surface.log_strike, surface.maturity_index)
+        grid, quotes = (other._refined or _standard(other._quotes)).grid, self._quotes
+        values = grid.time_values(other._integrand, quotes.log_strike, quotes.maturity_index)
         self.reset()
         return self._inverted(values[None], other._errors)[0]
 
@@ -68,32 +68,30 @@ class Evaluator:
         if not self._errors.any():
             return False
         assert isinstance(model, FourierModel)
-        surface = self._surface
+        quotes = self._quotes
         vega = self._root_years * np.exp(-0.5 * (self._distance / self._guess) ** 2) / 2.5
-        least_vega = np.full(surface.maturities.size, np.inf)
-        np.minimum.at(least_vega, surface.maturity_index, vega)
+        least_vega = np.full(quotes.maturities.size, np.inf)
+        np.minimum.at(least_vega, quotes.maturity_index, vega)
         tolerance = np.maximum(_VOL_TOLERANCE * least_vega, 100 * PRECISE)
         if (self._errors <= tolerance).all():
             return False
-        self._refined = _quadrature(
-            surface, Grid.adapted(model, surface.maturities, tolerance / 100)
-        )
+        self._refined = _quadrature(quotes, Grid.adapted(model, quotes.maturities, tolerance / 100))
         return True
 
     def _inverted(self, rows: Floats, errors: Floats) -> Floats:
         terms = self._distance, self._root_years, self._guess
-        _invert(rows, *terms, errors, self._surface.maturity_index, self._surface.vol)
+        _invert(rows, *terms, errors, self._quotes.maturity_index, self._quotes.vol)
         return rows
 
 
 @lru_cache(maxsize=4)  # a day's models share it
-def _standard(surface: Surface) -> Quadrature:
-    years = surface.maturities
-    return _quadrature(surface, Grid.standard(years, surface.atm_vols**2 * years))
+def _standard(quotes: Quotes) -> Quadrature:
+    years = quotes.maturities
+    return _quadrature(quotes, Grid.standard(years, quotes.atm_vols**2 * years))
 
 
-def _quadrature(surface: Surface, grid: Grid) -> Quadrature:
-    return Quadrature(grid, surface.log_strike, surface.maturity_index)
+def _quadrature(quotes: Quotes, grid: Grid) -> Quadrature:
+    return Quadrature(grid, quotes.log_strike, quotes.maturity_index)
 
 
 @kernel

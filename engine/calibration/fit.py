@@ -1,4 +1,4 @@
-"""The result of fitting, or of scoring, a model on a surface."""
+"""The result of fitting, or of scoring, a model on a day's quotes."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Model
 from ..numerics.arrays import Floats
-from ..surface import Surface
+from ..quotes import Quotes
 from .space import Space
 from .uncertainty import Linearised, standard_errors
 
@@ -23,9 +23,9 @@ class Fit(Generic[M]):
         model: The fitted parameters.
         iv_rmse: The root mean square error in implied vol, as a decimal.
         converged: False if the optimiser ran out of steps, or a constraint is not met.
-        evaluations: How many times the surface was priced.
-        vols: The model's implied vol for each quote, in the surface's order.
-        surface: The quotes.
+        evaluations: How many times the quotes were priced.
+        vols: The model's implied vol for each quote, in their order.
+        surface: The same as `quotes`, by its first name.
     """
 
     model: M
@@ -33,10 +33,15 @@ class Fit(Generic[M]):
     converged: bool
     evaluations: int
     vols: Floats = field(repr=False)
-    surface: Surface = field(repr=False)
+    surface: Quotes = field(repr=False)
     _space: Space = field(repr=False)
     _residuals: Floats = field(repr=False)
     _linear: Linearised = field(repr=False)
+
+    @property
+    def quotes(self) -> Quotes:
+        """The quotes that were fitted."""
+        return self.surface
 
     @cached_property
     def error(self) -> float:
@@ -46,18 +51,18 @@ class Fit(Generic[M]):
     @cached_property
     def prices(self) -> Floats:
         """The model's discounted price for each quote."""
-        return self.surface.prices_at(self.vols)
+        return self.quotes.prices_at(self.vols)
 
     @property
     def price_rmse(self) -> float:
         """The root mean square error in price."""
-        return float(np.sqrt(np.mean((self.prices - self.surface.price) ** 2)))
+        return float(np.sqrt(np.mean((self.prices - self.quotes.price) ** 2)))
 
     @property
     def within_spread(self) -> float:
         """The share of quotes priced between bid and ask; NaN if none has both."""
-        spread = self.surface.half_spread
-        inside = (np.abs(self.prices - self.surface.price) <= spread)[spread >= 0]
+        spread = self.quotes.half_spread
+        inside = (np.abs(self.prices - self.quotes.price) <= spread)[spread >= 0]
         return float(inside.mean()) if inside.size else np.nan
 
     @cached_property
@@ -68,7 +73,7 @@ class Fit(Generic[M]):
         penalties = self._linear.penalties
         of_speeds = penalties[:, ~penalties[: len(self._space.names)].any(axis=0)]
         linear = replace(self._linear, penalties=of_speeds)
-        errors = standard_errors(self.surface, self._residuals, linear, widths)
+        errors = standard_errors(self.quotes, self._residuals, linear, widths)
         free = dict(zip(self._space.names, errors.tolist(), strict=False))
         return {name: free.get(name, np.nan) for name in self.model.parameters()}
 

@@ -1,4 +1,4 @@
-"""One local solve: a model, a surface, a start, and perhaps a prior."""
+"""One local solve: a model, the quotes, a start, and perhaps a prior."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import Constraint, Model, SmileModel, is_whole_process
 from ..numerics.arrays import Bools, Floats
-from ..surface import Surface
+from ..quotes import Quotes
 from .clock_space import ClockSpace
 from .fit import Fit, M
 from .optimizers import OPTIMIZERS
@@ -41,23 +41,23 @@ class Prior:
 
 
 class Fitter(Generic[M]):
-    """Fits one type of model to one surface. `shorter` are its fits to earlier expiries."""
+    """Fits one type of model to `quotes`. `shorter` are its fits to earlier expiries."""
 
     def __init__(
-        self, model_type: type[M], surface: Surface, options: Options, shorter: Sequence[Fit] = ()
+        self, model_type: type[M], quotes: Quotes, options: Options, shorter: Sequence[Fit] = ()
     ) -> None:
         self.model_type = model_type
-        self.surface = surface
+        self.quotes = self.surface = quotes
         self.options = options
         self.shorter = shorter
-        self.space = _space(model_type, options, surface)
+        self.space = _space(model_type, options, quotes)
         self.other_evaluations = 0
         """Those that were made on its behalf, on a sample."""
         self._constraints = model_type.constraints(
-            surface, [(fit.model, fit.surface) for fit in shorter]
+            quotes, [(fit.model, fit.quotes) for fit in shorter]
         )
         if options.pin_atm:
-            self._constraints.append(_pinned_at_the_money(surface))
+            self._constraints.append(_pinned_at_the_money(quotes))
 
     @property
     def evaluations(self) -> int:
@@ -65,7 +65,7 @@ class Fitter(Generic[M]):
 
     @cached_property
     def _residuals(self) -> Residuals:
-        return Residuals(self.space, self.surface, self.options)
+        return Residuals(self.space, self.quotes, self.options)
 
     def solve(
         self, start: Model, prior: Prior | None = None, tolerance: float = TOLERANCE
@@ -153,9 +153,9 @@ class Fitter(Generic[M]):
         return rows[:, rows[0] < 0]
 
 
-def _space(model_type: type[Model], options: Options, surface: Surface) -> Space:
+def _space(model_type: type[Model], options: Options, quotes: Quotes) -> Space:
     if options.clock == "implied" and is_whole_process(model_type):
-        return ClockSpace(model_type, options.bounds, options.fixed, surface)
+        return ClockSpace(model_type, options.bounds, options.fixed, quotes)
     return Space(model_type, options.bounds, options.fixed)
 
 
@@ -167,9 +167,9 @@ def _in_errors(penalties: Floats, rows: Floats) -> Floats:
     return scaled
 
 
-def _pinned_at_the_money(surface: Surface) -> Constraint:
+def _pinned_at_the_money(quotes: Quotes) -> Constraint:
     """The model must match the quote nearest to the forward."""
-    quote = surface.take(np.argsort(np.abs(surface.log_strike))[:1])
+    quote = quotes.take(np.argsort(np.abs(quotes.log_strike))[:1])
 
     def both_ways(model: Model) -> Floats:
         if not isinstance(model, SmileModel):

@@ -7,38 +7,38 @@ import numpy as np
 
 from ..numerics.arrays import Floats
 from ..pricing.black import black_vega
-from ..surface import Surface
+from ..quotes import Quotes
 
 Objective = Literal["iv", "spread", "price", "relative"]
 
 
-def _iv(surface: Surface, vols: Floats) -> tuple[Floats, Floats | float]:
-    return vols - surface.vol, 1.0
+def _iv(quotes: Quotes, vols: Floats) -> tuple[Floats, Floats | float]:
+    return vols - quotes.vol, 1.0
 
 
-def _price(surface: Surface, vols: Floats) -> tuple[Floats, Floats]:
-    vega = surface.discount * black_vega(vols, surface.forward, surface.strike, surface.years)
-    return surface.prices_at(vols) - surface.price, vega
+def _price(quotes: Quotes, vols: Floats) -> tuple[Floats, Floats]:
+    vega = quotes.discount * black_vega(vols, quotes.forward, quotes.strike, quotes.years)
+    return quotes.prices_at(vols) - quotes.price, vega
 
 
-def _spread(surface: Surface, vols: Floats) -> tuple[Floats, Floats]:
+def _spread(quotes: Quotes, vols: Floats) -> tuple[Floats, Floats]:
     """Price errors in half spreads. A locked or missing spread counts as the nearest plausible."""
-    quoted = surface.half_spread[surface.half_spread > 0]
+    quoted = quotes.half_spread[quotes.half_spread > 0]
     if not quoted.size:
         raise ValueError("The spread objective needs bids and asks. Set objective=iv.")
-    width = np.maximum(np.nan_to_num(surface.half_spread, nan=quoted.max()), quoted.min())
-    error, vega = _price(surface, vols)
+    width = np.maximum(np.nan_to_num(quotes.half_spread, nan=quoted.max()), quoted.min())
+    error, vega = _price(quotes, vols)
     return error / width, vega / width
 
 
-def _relative(surface: Surface, vols: Floats) -> tuple[Floats, Floats]:
+def _relative(quotes: Quotes, vols: Floats) -> tuple[Floats, Floats]:
     """Ghrayeb's (2022) `(market - model)^2 / model`, kept finite where the model's price is nil."""
-    error, vega = _price(surface, vols)
-    size = error + (1 + 1e-9) * surface.price
+    error, vega = _price(quotes, vols)
+    size = error + (1 + 1e-9) * quotes.price
     return error / np.sqrt(size), vega * (1 - 0.5 * error / size) / np.sqrt(size)
 
 
-RESIDUALS: dict[str, Callable[[Surface, Floats], tuple[Floats, Floats | float]]] = {
+RESIDUALS: dict[str, Callable[[Quotes, Floats], tuple[Floats, Floats | float]]] = {
     "iv": _iv,
     "spread": _spread,
     "price": _price,

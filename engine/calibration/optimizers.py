@@ -25,7 +25,7 @@ def _least_squares(
 ) -> tuple[Floats, bool]:
     """Levenberg and Marquardt's method, with a trust region.
 
-    A step of SciPy's `least_squares` costs more than pricing the surface does, hence this one.
+    A step of SciPy's `least_squares` costs more than pricing the quotes does, hence this one.
     """
     point, radius = np.clip(start, lower, upper), 1.0
     products = gram(point)

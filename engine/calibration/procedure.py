@@ -11,7 +11,7 @@ from typing import cast
 from ..clock import OnClock, moved_on
 from ..model import Model
 from ..pricing.european import PricingMethod
-from ..surface import Surface
+from ..quotes import Quotes
 from .fit import Fit, M
 from .fitter import Fitter
 from .objective import Objective
@@ -23,7 +23,7 @@ from .search import search
 
 def calibrate(
     model_type: type[M],
-    surface: Surface,
+    surface: Quotes,
     start: M | None = None,
     previous: M | Fit[M] | None = None,
     *,
@@ -37,11 +37,11 @@ def calibrate(
     clock: ClockKind = Options.clock,
     elapsed: float = 1 / 365,
 ) -> Fit[M]:
-    """Fit a model to a surface. By default this is a global search.
+    """Fit a model to option quotes. By default this is a global search.
 
     Args:
         model_type: The model's class, such as `Bates`.
-        surface: The quotes.
+        surface: The `Quotes`, such as `load_market(...).smiles`.
         start: Makes it one local solve, from these parameters.
         previous: Yesterday's `Fit`, toward which today's is regularised, as in the flows. Its
             model alone will do, though that tells a quiet day less well.
@@ -61,13 +61,13 @@ def calibrate(
         The fitted model, with its errors. Check `converged`.
 
     Example:
-        >>> from jumpcal.engine import BlackScholes, Surface, calibrate
-        >>> surface = Surface.from_vols(100, [90, 100, 110], 0.5, [0.22, 0.20, 0.18])
-        >>> round(calibrate(BlackScholes, surface).model.sigma, 4)
+        >>> from jumpcal.engine import BlackScholes, Quotes, calibrate
+        >>> quotes = Quotes.from_vols(100, [90, 100, 110], 0.5, [0.22, 0.20, 0.18])
+        >>> round(calibrate(BlackScholes, quotes).model.sigma, 4)
         0.2
     """
     if not (isinstance(model_type, type) and issubclass(model_type, Model)):
-        raise TypeError("Pass a model's class first, as in calibrate(Bates, surface, start=model).")
+        raise TypeError("Pass a model's class first, as in calibrate(Bates, quotes, start=model).")
     if start is not None and previous is not None:
         raise ValueError("Give start for one local solve or previous for a daily fit, not both.")
     if not elapsed >= 0:
@@ -76,7 +76,7 @@ def calibrate(
         model_type = cast(type[M], model_type._calendar_type)
     yesterday = None
     if isinstance(previous, Fit):
-        yesterday = Yesterday(moved_on(previous.model, elapsed), previous.surface.front_vol)
+        yesterday = Yesterday(moved_on(previous.model, elapsed), previous.quotes.front_vol)
     elif previous is not None:
         yesterday = Yesterday(moved_on(previous, elapsed))
     given = yesterday.model if yesterday else start

@@ -81,8 +81,8 @@ def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regular
 
 def _is_quiet(fitter: Fitter, yesterday: Yesterday, move: float) -> bool:
     before = yesterday.front_vol
-    before = before or replace(fitter.surface, vol=fitter.score(yesterday.model).vols).front_vol
-    change = max(abs(fitter.surface.front_vol - before), move / 2)
+    before = before or replace(fitter.quotes, vol=fitter.score(yesterday.model).vols).front_vol
+    change = max(abs(fitter.quotes.front_vol - before), move / 2)
     return change < _QUIET * max(1, before / _HIGH_VOL)
 
 
@@ -91,7 +91,7 @@ def _prior(fitter: Fitter, previous: Model, share: float, error: float) -> Prior
     if fitter.model_type.is_per_expiry:  # their starts are no typical values
         return Prior(previous, share * error)
     space, faint = fitter.space, _USUAL_SHARE * fitter.options.stability
-    starts = fitter.model_type.starts(fitter.surface, space.held)
+    starts = fitter.model_type.starts(fitter.quotes, space.held)
     usual = np.mean([space.z(start) for start in starts], axis=0)
     centre = (share**2 * space.z(previous) + faint**2 * usual) / (share**2 + faint**2)
     strength = math.hypot(share, faint) * error

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Model, SmileModel
 from ..numerics.arrays import Floats
-from ..surface import Surface
+from ..quotes import Quotes
 from .condensing import condensed
 from .evaluator import Evaluator
 from .fit import Fit
@@ -28,13 +28,13 @@ class Trial:
 
 
 class Residuals:
-    """Of one surface. Steps are taken on its condensed stand-in, if that has the same minimum."""
+    """The residuals of a fit. Steps use the condensed quotes, if their minimum is the same."""
 
-    def __init__(self, space: Space, surface: Surface, options: Options) -> None:
-        self._space, self._surface, self._options = space, surface, options
+    def __init__(self, space: Space, quotes: Quotes, options: Options) -> None:
+        self._space, self._quotes, self._options = space, quotes, options
         is_plain = (options.objective, options.method) == ("iv", "lewis")
         may_condense = is_plain and not issubclass(space.model_type, SmileModel)
-        self._stepped, self._remainder = condensed(surface) if may_condense else (surface, 0.0)
+        self._stepped, self._remainder = condensed(quotes) if may_condense else (quotes, 0.0)
         self._evaluate = Evaluator(self._stepped, options.method)
         self._last: tuple[bytes, Trial] | None = None
         self._first: tuple[bytes, Trial, Evaluator] | None = None  # solves often share a start
@@ -54,13 +54,13 @@ class Residuals:
         if self._last and self._last[0] == z.tobytes():
             return self._last[1]
         self.evaluations += 1
-        model, surface = self._space.model(z), self._stepped
+        model, quotes = self._space.model(z), self._stepped
         vols = self._evaluate(model)
-        residuals, per_vol = _weighted(surface, self._options, vols[0])
-        rows = np.zeros((z.size + 1, len(surface) + 1))
-        rows[:-1, :-1] = per_vol * self._space.derivatives(vols, model, surface.years)
+        residuals, per_vol = _weighted(quotes, self._options, vols[0])
+        rows = np.zeros((z.size + 1, len(quotes) + 1))
+        rows[:-1, :-1] = per_vol * self._space.derivatives(vols, model, quotes.years)
         rows[-1, :-1], rows[-1, -1] = residuals, self._remainder
-        linear = Linearised(surface, vols[0], rows, per_vol, self._space.penalties(z))
+        linear = Linearised(quotes, vols[0], rows, per_vol, self._space.penalties(z))
         self._last = z.tobytes(), Trial(model, linear)
         return self._last[1]
 
@@ -72,17 +72,17 @@ class Residuals:
 
     def fit(self, z: Floats, converged: bool) -> Fit:
         """Scored on every quote."""
-        trial, surface = self.at(z), self._surface
-        is_whole = self._stepped is surface
+        trial, quotes = self.at(z), self._quotes
+        is_whole = self._stepped is quotes
         vols = trial.linear.vols if is_whole else self._whole.vols_like(self._evaluate)
-        residuals, _ = _weighted(surface, self._options, vols)
+        residuals, _ = _weighted(quotes, self._options, vols)
         return Fit(
             model=trial.model,
-            iv_rmse=float(np.linalg.norm(surface.root_weight * (vols - surface.vol))),
+            iv_rmse=float(np.linalg.norm(quotes.root_weight * (vols - quotes.vol))),
             converged=converged,
             evaluations=self.evaluations,
             vols=vols,
-            surface=surface,
+            surface=quotes,
             _space=self._space,
             _residuals=residuals,
             _linear=trial.linear,
@@ -90,9 +90,9 @@ class Residuals:
 
     @cached_property
     def _whole(self) -> Evaluator:
-        return Evaluator(self._surface, "lewis")
+        return Evaluator(self._quotes, "lewis")
 
 
-def _weighted(surface: Surface, options: Options, vols: Floats) -> tuple[Floats, Floats]:
-    residuals, by_vol = RESIDUALS[options.objective](surface, vols)
-    return surface.root_weight * residuals, surface.root_weight * by_vol
+def _weighted(quotes: Quotes, options: Options, vols: Floats) -> tuple[Floats, Floats]:
+    residuals, by_vol = RESIDUALS[options.objective](quotes, vols)
+    return quotes.root_weight * residuals, quotes.root_weight * by_vol

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..model import Model
-from ..surface import Surface
+from ..quotes import Quotes
 from .fit import Fit, M
 from .fitter import Fitter
 
 _SAMPLE = (10, 16)  # maturities and strikes on which starts are tried
 _ROUGH, _FAIR = 5e-3, 1e-3  # tolerances for starts and for candidates
-_CANDIDATE = 1.12  # a minimum on the sample this near to its best may win on the whole surface
+_CANDIDATE = 1.12  # a minimum on the sample this near to its best may win on all the quotes
 _FEW_QUOTES, _SCATTERED = 3, 32  # for each parameter; starts
 SAME_BASIN = 0.5
 
@@ -30,7 +30,7 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
     pricer, and others take over for the last solve.
     """
     coarse = coarse_fitter(fitter)
-    starts = [*fitter.model_type.starts(fitter.surface, fitter.space.held), *_scattered(fitter)]
+    starts = [*fitter.model_type.starts(fitter.quotes, fitter.space.held), *_scattered(fitter)]
     found = sorted((coarse.solve(start, tolerance=_ROUGH) for start in starts), key=rank)
 
     basins = found[:1]
@@ -38,7 +38,7 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
         if all(fitter.distance(fit.model, other.model) > SAME_BASIN for other in basins):
             basins.append(fit)
     candidates = [fit.model for fit in basins if fit.error <= _CANDIDATE * found[0].error]
-    full, winner = _quick(fitter, fitter.surface), candidates[0]
+    full, winner = _quick(fitter, fitter.quotes), candidates[0]
     if candidates[1:]:
         winner = min((full.solve(model, tolerance=_FAIR) for model in candidates), key=rank).model
     best = full.solve(winner)
@@ -51,7 +51,7 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
 def _scattered(fitter: Fitter) -> list[Model]:
     """More starts where the quotes are so few that false minima abound."""
     space, count = fitter.space, len(fitter.space.names)
-    if fitter.model_type.is_per_expiry or len(fitter.surface) >= _FEW_QUOTES * count:
+    if fitter.model_type.is_per_expiry or len(fitter.quotes) >= _FEW_QUOTES * count:
         return []
     points = np.random.default_rng(0).uniform(
         space.lower[:count], space.upper[:count], (_SCATTERED, count)
@@ -62,19 +62,19 @@ def _scattered(fitter: Fitter) -> list[Model]:
 def coarse_fitter(fitter: Fitter[M]) -> Fitter[M]:
     """One on an even sample of the quotes."""
     is_small = fitter.model_type.is_per_expiry
-    return _quick(fitter, fitter.surface if is_small else _sample(fitter.surface))
+    return _quick(fitter, fitter.quotes if is_small else _sample(fitter.quotes))
 
 
 @lru_cache(maxsize=4)  # a day's models share it
-def _sample(surface: Surface) -> Surface:
-    return surface.thinned(*_SAMPLE)
+def _sample(quotes: Quotes) -> Quotes:
+    return quotes.thinned(*_SAMPLE)
 
 
-def _quick(fitter: Fitter[M], surface: Surface) -> Fitter[M]:
+def _quick(fitter: Fitter[M], quotes: Quotes) -> Fitter[M]:
     options = replace(fitter.options, optimizer="least_squares", method="lewis")
-    if options == fitter.options and surface is fitter.surface:
+    if options == fitter.options and quotes is fitter.quotes:
         return fitter
-    return Fitter(fitter.model_type, surface, options, fitter.shorter)
+    return Fitter(fitter.model_type, quotes, options, fitter.shorter)
 
 
 def rank(fit: Fit) -> float:

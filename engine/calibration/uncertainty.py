@@ -26,7 +26,7 @@ from scipy.optimize import nnls
 
 from ..numerics.arrays import Floats
 from ..pricing.black import black_vega
-from ..surface import Surface
+from ..quotes import Quotes
 
 LEAST_ERROR = 1e-4
 """Penalties that scale with the error keep this much of it, even on exact quotes."""
@@ -43,7 +43,7 @@ _GUESS_WEIGHT = 0.25  # in expiries
 class Linearised:
     """A fit near its minimum. Sums of smooth terms over `nodes` are those over the quotes."""
 
-    nodes: Surface
+    nodes: Quotes
     vols: Floats
     """The model's, at the nodes."""
     rows: Floats
@@ -54,7 +54,7 @@ class Linearised:
     """The same rows for the clock's prior, in units of the error."""
 
 
-def standard_errors(quotes: Surface, residuals: Floats, fit: Linearised, widths: Floats) -> Floats:
+def standard_errors(quotes: Quotes, residuals: Floats, fit: Linearised, widths: Floats) -> Floats:
     """One for each free value. `widths` are the ranges that the bounds allow.
 
     The clock's penalties count as quotes whose noise is as large as their own residuals.
@@ -101,7 +101,7 @@ def standard_errors(quotes: Surface, residuals: Floats, fit: Linearised, widths:
     return widths * np.sqrt(found)
 
 
-def _unseen_error(surface: Surface) -> float:
+def _unseen_error(surface: Quotes) -> float:
     """In vol: how far one deviation of the level, the tilt or the bend moves the smile's ends."""
     terms = surface.vol, surface.forward, surface.strike, surface.years
     half_spreads = surface.half_spread / (surface.discount * black_vega(*terms))
@@ -110,7 +110,7 @@ def _unseen_error(surface: Surface) -> float:
 
 
 def _score_covariances(
-    nodes: Surface,
+    nodes: Quotes,
     shapes: Floats,
     u: Floats,
     r: Floats,
@@ -150,7 +150,7 @@ def _score_covariances(
     return white * leverage + few * u_shapes.mT @ (np.array(shaped)[:, None] * u_shapes)
 
 
-def _shapes(nodes: Surface) -> Floats:
+def _shapes(nodes: Quotes) -> Floats:
     """Level, tilt and bend in each expiry: orthogonal, of mean square 1, times the weights' roots.
 
     An expiry with too few strikes has zeros for the later ones.

@@ -7,7 +7,7 @@ from typing import Self
 from ..parts.jumps import LognormalJumps
 from ..parts.part import JoinedModel
 from ..parts.square_root import SquareRootVariance
-from ..surface import Surface
+from ..quotes import Quotes
 
 # kappa, xi, rho, jump_rate, jump_mean, jump_std
 _SHAPES = [
@@ -57,6 +57,6 @@ class Bates(JoinedModel):
     min_expiries = 3
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         short, long = 0.8 * surface.atm_vols[[0, -1]] ** 2
         return [cls(short, kappa, long, *rest) for kappa, *rest in _SHAPES]

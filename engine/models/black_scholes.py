@@ -10,7 +10,7 @@ from ..model import SmileModel
 from ..numerics.arrays import Floats
 from ..parts.diffusion import ConstantVariance
 from ..parts.part import JoinedModel
-from ..surface import Surface
+from ..quotes import Quotes
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,5 @@ class BlackScholes(JoinedModel, SmileModel):
         return np.outer([self.sigma, 1.0], np.ones(strike.size))
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         return [cls(surface.atm_vols.mean())]

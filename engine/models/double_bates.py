@@ -7,7 +7,7 @@ from typing import Self
 from ..parts.jumps import LognormalJumps
 from ..parts.part import JoinedModel
 from ..parts.square_root import SquareRootVariance
-from ..surface import Surface
+from ..quotes import Quotes
 
 # kappa, xi and rho of the fast factor and of the slow one; jump_rate, jump_mean, jump_std
 _SHAPES = [
@@ -75,7 +75,7 @@ class DoubleBates(JoinedModel):
             )
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         short, long = 0.4 * surface.atm_vols[[0, -1]] ** 2
         return [
             cls(short, fast[0], long, *fast[1:], short, slow[0], long, *slow[1:], *jumps)

@@ -6,7 +6,7 @@ from typing import Self
 
 from ..parts.part import JoinedModel
 from ..parts.square_root import SquareRootVariance
-from ..surface import Surface
+from ..quotes import Quotes
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Heston(JoinedModel):
     min_expiries = 3
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         short, long = surface.atm_vols[[0, -1]] ** 2
         shapes = [(1.0, 0.7, -0.7), (12.0, 2.5, -0.5), (4.0, 1.5, 0.4)]
         return [cls(short, kappa, long, xi, rho) for kappa, xi, rho in shapes]

@@ -11,7 +11,7 @@ from ..numerics.arrays import Floats
 from ..parts.diffusion import ConstantVariance
 from ..parts.jumps import Ruin
 from ..parts.part import JoinedModel
-from ..surface import Surface
+from ..quotes import Quotes
 
 
 @dataclass(frozen=True)
@@ -46,5 +46,5 @@ class JumpToRuin(JoinedModel):
         return np.multiply(np.divide(strike, higher_strike), higher_put)
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         return [cls(0.9 * surface.atm_vols.mean(), spread) for spread in (0.003, 0.05)]

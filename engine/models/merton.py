@@ -7,7 +7,7 @@ from typing import Self
 from ..parts.diffusion import ConstantVariance
 from ..parts.jumps import LognormalJumps
 from ..parts.part import JoinedModel
-from ..surface import Surface
+from ..quotes import Quotes
 
 # jump_rate, jump_mean, jump_std
 _SHAPES = [(0.2, -0.4, 0.3), (1.5, -0.12, 0.08), (10.0, -0.04, 0.05), (1.0, 0.2, 0.2)]
@@ -39,7 +39,7 @@ class Merton(JoinedModel):
     parts = (ConstantVariance, LognormalJumps)
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         return [cls(0.7 * surface.atm_vols.mean(), *shape) for shape in _SHAPES]
 
 

@@ -11,7 +11,7 @@ from ..model import SmileModel
 from ..numerics.arrays import Complexes, Floats
 from ..numerics.derivatives import with_derivatives
 from ..parameters import parameter
-from ..surface import Surface
+from ..quotes import Quotes
 
 _PLAUSIBLE_VOL_OF_VOL = 1.2  # Yin (2020)
 _MIN_FACTOR = 0.1
@@ -54,7 +54,7 @@ class Sabr(SmileModel):
         return None
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         beta = held.get("beta", 0.5)
         alpha = surface.atm_vols[0] * surface.forward[0] ** (1 - beta)
         nu = surface.maturities[0] ** -0.5

@@ -19,7 +19,7 @@ from ..model import Constraint, SmileModel
 from ..numerics.arrays import Complexes, Floats
 from ..numerics.derivatives import with_derivatives
 from ..parameters import CORRELATION, REAL, parameter
-from ..surface import Surface
+from ..quotes import Quotes
 
 _MIN_VARIANCE = 1e-6
 # Index smiles gain a trifle, without end, as `rho` goes to 1 and `b` to infinity.
@@ -70,7 +70,7 @@ class Svi(SmileModel):
 
     @classmethod
     def constraints(
-        cls, surface: Surface, shorter: Sequence[tuple[Any, Surface]]
+        cls, surface: Quotes, shorter: Sequence[tuple[Any, Quotes]]
     ) -> list[Constraint]:
         """Where quoted, the density is positive and total variance is no less than before."""
         quoted = surface.log_strike
@@ -97,7 +97,7 @@ class Svi(SmileModel):
         return [no_butterfly, no_calendar] if shorter else [no_butterfly]
 
     @classmethod
-    def starts(cls, surface: Surface, held: dict[str, float]) -> Sequence[Self]:
+    def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
         """Given `m` and `sigma` the fit is linear (Zeliade 2009), so search over those two."""
         k, width = surface.log_strike, max(np.ptp(surface.log_strike), 0.02)
         specs = cls.parameters()
@@ -115,11 +115,11 @@ class Svi(SmileModel):
         return found
 
 
-def _quoted_range(surface: Surface) -> tuple[float, float]:
+def _quoted_range(surface: Quotes) -> tuple[float, float]:
     return surface.log_strike.min(), surface.log_strike.max()
 
 
-def _linear_fit(surface: Surface, m: float, sigma: float) -> tuple[Floats, tuple[float, ...]]:
+def _linear_fit(surface: Quotes, m: float, sigma: float) -> tuple[Floats, tuple[float, ...]]:
     """The errors in vol, to first order, and the parameters of the best hyperbola so centred."""
     x, weight = surface.log_strike - m, 0.5 / surface.vol
     root = np.hypot(x, sigma)

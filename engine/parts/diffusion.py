@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from ..numerics.arrays import Complexes, Floats
 from ..parameters import parameter
-from .part import Part
+from .part import ModelPart
 
 
 @dataclass(frozen=True)
-class ConstantVariance(Part):
+class ConstantVariance(ModelPart):
     """`sigma` is the vol."""
 
     sigma: float = parameter(0.005, 5, is_level=True)

@@ -14,11 +14,11 @@ from ..numerics.arrays import Complexes, Floats, vector_kernel
 from ..numerics.blocks import BLOCK, copy_out, new_block, put
 from ..numerics.elementary import complex_exp
 from ..parameters import parameter
-from .part import Part
+from .part import ModelPart
 
 
 @dataclass(frozen=True)
-class LognormalJumps(Part):
+class LognormalJumps(ModelPart):
     """Merton's (1976). `jump_rate` is per year; the other two describe the log jump."""
 
     # Above 5 a year, many tiny jumps stand in for a stochastic variance.
@@ -44,7 +44,7 @@ class LognormalJumps(Part):
 
 
 @dataclass(frozen=True)
-class Ruin(Part):
+class Ruin(ModelPart):
     """A jump to zero. With no recovery, its yearly rate is the issuer's credit spread."""
 
     credit_spread: float = parameter(1e-6, 5)

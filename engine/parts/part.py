@@ -15,7 +15,7 @@ from ..parameters import changed
 
 
 @dataclass(frozen=True)
-class Part(ABC):
+class ModelPart(ABC):
     """A variance factor or a kind of jump. Its methods mean what a `FourierModel`'s do."""
 
     time_powers: ClassVar[tuple[float, ...]]
@@ -54,7 +54,7 @@ class Part(ABC):
 class JoinedModel(FourierModel):
     """A sum of independent `parts`, each of which takes the next few of the model's fields."""
 
-    parts: ClassVar[tuple[type[Part], ...]]
+    parts: ClassVar[tuple[type[ModelPart], ...]]
 
     def log_moment(self, z: Complexes, years: Floats) -> Complexes:
         rows = np.empty((1 + len(self.parameters()), z.size), np.complex128)
@@ -105,7 +105,7 @@ class JoinedModel(FourierModel):
         return replace(self, **{name: value for pairs in changed for name, value in pairs})
 
     @cached_property
-    def _parts(self) -> list[tuple[list[str], Part]]:
+    def _parts(self) -> list[tuple[list[str], ModelPart]]:
         """Each part with its values, and the names of the fields that it took."""
         unused, found = iter(self.parameters()), []
         for kind in self.parts:

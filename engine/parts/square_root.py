@@ -18,11 +18,11 @@ from ..numerics.arrays import Complexes, Floats, vector_kernel
 from ..numerics.blocks import BLOCK, copy_out, new_block, put
 from ..numerics.elementary import atan2, complex_exp, complex_sqrt, log, reciprocal
 from ..parameters import CORRELATION, changed, parameter
-from .part import Part
+from .part import ModelPart
 
 
 @dataclass(frozen=True)
-class SquareRootVariance(Part):
+class SquareRootVariance(ModelPart):
     """`v0` and `theta` are today's and the long-run variance, and `xi` is its volatility."""
 
     v0: float = parameter(1e-4, 4, is_level=True)

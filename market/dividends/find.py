@@ -7,7 +7,7 @@ import numpy as np
 
 from ...config.calendars import is_session, session_on_or_before
 from ...feeds.chain import Chain
-from ..expiries import Expiry
+from ..expiries import ExpiryQuotes
 from ..forwards import Implied, imply
 from ..records import DividendRecord
 from ..state import schedule_of
@@ -19,16 +19,16 @@ _Records = tuple[DividendRecord, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Dividends:
-    """What is believed, and the forwards that follow from it."""
+class FoundDividends:
+    """The cash dividends that the chain bears out, and the forwards that follow from them."""
 
     records: tuple[DividendRecord, ...]
     implied: Implied
     is_contradicted: bool = False
-    """Whether those that were given are left out."""
+    """Whether put-call parity contradicts the dividends that were given, which are then unused."""
 
     def are_most_of_the_payout(self, years: np.ndarray, rates: np.ndarray) -> bool:
-        """Up to the last firm forward."""
+        """Whether they explain over two thirds of the payout up to the last firm forward."""
         if not (self.records and self.implied.is_firm.any()):
             return False
         last = np.flatnonzero(self.implied.is_firm)[-1]
@@ -37,7 +37,7 @@ class Dividends:
 
 
 def given_dividends(chain: Chain) -> tuple[DividendRecord, ...]:
-    """Those that came with the chain."""
+    """The dividends that the user gave with the chain."""
     return tuple(
         DividendRecord(ex_date, _years(chain, ex_date), amount, "file")
         for ex_date, amount in chain.dividends
@@ -45,8 +45,8 @@ def given_dividends(chain: Chain) -> tuple[DividendRecord, ...]:
 
 
 def find_dividends(
-    chain: Chain, expiries: list[Expiry], rates: np.ndarray, spot: float, may_infer: bool
-) -> Dividends:
+    chain: Chain, expiries: list[ExpiryQuotes], rates: np.ndarray, spot: float, may_infer: bool
+) -> FoundDividends:
     """The given ones unless parity contradicts them, and inferred ones in the other gaps."""
 
     def levels(records: _Records, start: Implied | None = None) -> Levels:
@@ -71,17 +71,17 @@ def find_dividends(
     if given and is_payable and not (seen := levels(given)).contradict(cash):
         records, seen = completed(given, seen)
         if records == given or not seen.contradict(cash):  # as when one is given too late
-            return Dividends(records, seen.implied)
+            return FoundDividends(records, seen.implied)
     records, seen = completed((), levels(()))
-    return Dividends(records, seen.implied, is_contradicted=bool(given))
+    return FoundDividends(records, seen.implied, is_contradicted=bool(given))
 
 
-def _top(expiries: list[Expiry]) -> float:
+def _top(expiries: list[ExpiryQuotes]) -> float:
     return max(expiry.quotes["strike"][-1] for expiry in expiries)
 
 
 def _years(chain: Chain, ex_date: date) -> float:
-    """To the last close that carries the dividend."""
+    """The time to the last close that carries the dividend."""
     eve = ex_date - _DAY
     if is_session(chain.calendar, ex_date):
         eve = session_on_or_before(chain.calendar, eve)

@@ -11,7 +11,7 @@ from scipy.optimize import isotonic_regression
 
 from ...engine.implied.dividend_fit import DividendFit, Fitted, Later
 from ...engine.pricing.cash_dividends import CashDividends
-from ..expiries import Expiry
+from ..expiries import ExpiryQuotes
 from ..forwards import Implied
 
 _MONTH, _SOME_DOUBT = 1 / 12, 1 / 365
@@ -35,7 +35,7 @@ class Levels:
 
     def __init__(
         self,
-        expiries: list[Expiry],
+        expiries: list[ExpiryQuotes],
         rates: np.ndarray,
         spot: float,
         known: CashDividends,

@@ -11,7 +11,7 @@ from jumpcal.engine import (
     Bates,
     FourierModel,
     Heston,
-    Surface,
+    Quotes,
     calibrate,
     greeks,
     parameter,
@@ -78,7 +78,7 @@ def test_prices_and_measures_are_the_models_at_the_clocks_time():
 def test_every_fourier_model_has_derivatives_by_the_speeds(model):
     model = on_clock(model, CLOCK)
     fitter = Fitter(type(model.on_calendar), surface_of(model, WEEKLY, 5), Options(clock="implied"))
-    rows = fitter.score(model)._linear.rows[-1 - len(WEEKLY) : -1, :-1] * len(fitter.surface) ** 0.5
+    rows = fitter.score(model)._linear.rows[-1 - len(WEEKLY) : -1, :-1] * len(fitter.quotes) ** 0.5
     for gap in 0, 2, 9:
         down, up = (
             fitter.score(on_clock(model, replace(CLOCK, speeds=tuple(speeds)))).vols
@@ -138,7 +138,7 @@ def test_with_none_planted_none_is_found(model, years):
 def test_a_steeply_inverted_term_structure_is_no_event():
     years = np.array([30, 61, 91, 182, 365]) / 365
     vols = np.sqrt(np.cumsum([0.28, 0.15, 0.10, 0.07, 0.06] * np.diff(years, prepend=0)) / years)
-    surface = Surface.from_vols(100, 100, years, vols)
+    surface = Quotes.from_vols(100, 100, years, vols)
     clock = Clock(tuple(years), (4, 2, 1.5, 1, 1))
     assert not implied_moves(clock, surface, 252 * np.diff(years, prepend=0)).any()
 

@@ -9,8 +9,8 @@ from jumpcal.engine import (
     Heston,
     JumpToRuin,
     Merton,
+    Quotes,
     Sabr,
-    Surface,
     Svi,
     implied_vol,
     price,
@@ -46,7 +46,7 @@ def surface_of(model, years=None, strikes=21, noise=0.0):
     years = np.array(years or ([0.25] if model.is_per_expiry else YEARS))[:, None]
     strike = 100 * np.exp(0.2 * np.sqrt(years) * np.linspace(-2.8, 1.6, strikes))
     vols = vols_of(model, 100.0, strike, years) + noise
-    return Surface.from_vols(100.0, strike, years, vols, half_spread=0.05)
+    return Quotes.from_vols(100.0, strike, years, vols, half_spread=0.05)
 
 
 def random_model(model_type, random, corner_share=0.0):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jumpcal.config.instruments import KNOWN, Instrument
 from jumpcal.config.profile import Profile
-from jumpcal.engine import Surface
+from jumpcal.engine import Quotes
 from jumpcal.engine.pricing.american import american_price
 from jumpcal.engine.pricing.black import black_price
 from jumpcal.feeds.chain import QUOTE_COLUMNS, Chain
@@ -96,7 +96,7 @@ def reasons(market):
 def surface(market):
     quotes = market.fitted
     terms = quotes.forward, quotes.strike, quotes.years, quotes.market_iv
-    return Surface.from_vols(*terms, is_call=quotes.is_call, discount=quotes.discount)
+    return Quotes.from_vols(*terms, is_call=quotes.is_call, discount=quotes.discount)
 
 
 @cache

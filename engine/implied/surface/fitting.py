@@ -11,9 +11,9 @@ from scipy.interpolate import PchipInterpolator
 
 from ...numerics.arrays import Floats, kernel
 from ...pricing.black import time_value, time_value_slope
-from ...surface import Surface
+from ...quotes import Quotes
 from .mixture import ArbitrageFreeSurface
-from .programme import Expiry, joint_weights
+from .programme import SliceProblem, joint_weights
 from .slices import Knots, Slice, lattice
 from .smoothing import smooth_weights
 
@@ -47,7 +47,7 @@ class _Smile:
 
 
 def fit_surface(
-    quotes: Surface, wings: Surface | None = None, is_ordered: bool = True
+    quotes: Quotes, wings: Quotes | None = None, is_ordered: bool = True
 ) -> ArbitrageFreeSurface:
     """The smoothest surface that keeps within the spreads. Raises `ValueError` if none is found.
 
@@ -57,7 +57,7 @@ def fit_surface(
     smiles = list(_smiles(quotes, wings))
     if is_ordered:
         smiles = [smiles[0], *(each for pair in pairwise(smiles) for each in _up_to(*pair))]
-    expiries: list[Expiry] = []
+    expiries: list[SliceProblem] = []
     for number, smile in enumerate(smiles):
         before = (expiries[-1].knots, smiles[number - 1]) if number and is_ordered else None
         expiries.append(_expiry(smile, _knots(smile, before), before and expiries[-1]))
@@ -73,7 +73,7 @@ def fit_surface(
     return ArbitrageFreeSurface(tuple(slices))
 
 
-def _smiles(quotes: Surface, wings: Surface | None) -> Iterator[_Smile]:
+def _smiles(quotes: Quotes, wings: Quotes | None) -> Iterator[_Smile]:
     own = _table(quotes, 1.0)
     further = _table(wings, _WING_IMPORTANCE) if wings else own[:, :0]
     for years, vol, rows in zip(quotes.maturities, quotes.atm_vols, quotes.smiles, strict=True):
@@ -83,7 +83,7 @@ def _smiles(quotes: Surface, wings: Surface | None) -> Iterator[_Smile]:
         yield _Smile(float(years), *table.take(table[0].argsort(kind="stable"), axis=1))
 
 
-def _table(quotes: Surface, importance: float) -> Floats:
+def _table(quotes: Quotes, importance: float) -> Floats:
     spread = quotes.half_spread / (quotes.discount * quotes.forward)
     return np.array(
         [quotes.years, quotes.log_strike, quotes.vol, spread, np.full(len(quotes), importance)]
@@ -147,7 +147,7 @@ def _knots(smile: _Smile, before: tuple[Knots, _Smile] | None) -> Knots:
     return Knots(smile.years, step, width, int(_PLACES[first]), int(last - first + 1), *quoted)
 
 
-def _expiry(smile: _Smile, knots: Knots, before: Expiry | None) -> Expiry:
+def _expiry(smile: _Smile, knots: Knots, before: SliceProblem | None) -> SliceProblem:
     strike = np.exp(smile.log_strike)
     quoted, per_vol = _black(smile.log_strike, smile.vol * math.sqrt(smile.years))
     prices, per_vol = knots.prices(strike), np.maximum(per_vol, 1e-4 * smile.std_dev)
@@ -175,7 +175,7 @@ def _expiry(smile: _Smile, knots: Knots, before: Expiry | None) -> Expiry:
         is_shared = (knots.logs >= before.knots.logs[0]) & (knots.logs <= before.knots.logs[-1])
         weights = np.hypot(weights, ramp * is_shared * _carried(before, knots, 1.0))
     smooth = Slice.rounded(knots, weights).weights
-    return Expiry(
+    return SliceProblem(
         knots, strike, prices / tolerance[:, None], quoted / tolerance, smile.importance, smooth
     )
 
@@ -190,7 +190,7 @@ def _black(log_strike: Floats, std_dev: Floats) -> tuple[Floats, Floats]:
     return prices, slopes
 
 
-def _carried(before: Expiry, knots: Knots, stretch: float) -> Floats:
+def _carried(before: SliceProblem, knots: Knots, stretch: float) -> Floats:
     """The smooth density of the expiry before, stretched, as weights on other knots."""
     density = before.smooth / (stretch * before.knots.spacing)
     return (

@@ -31,8 +31,11 @@ Block = tuple[Ints, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Expiry:
-    """Prices are in tolerances: one within 1 of what is quoted is inside its spread."""
+class SliceProblem:
+    """One expiry's part of the quadratic programme.
+
+    Prices are in tolerances: one within 1 of what is quoted is inside its spread.
+    """
 
     knots: Knots
     strike: Floats
@@ -54,7 +57,7 @@ class Expiry:
         return self.knots.to_weights * self.values
 
 
-def joint_weights(expiries: list[Expiry], is_ordered: bool) -> list[Floats]:
+def joint_weights(expiries: list[SliceProblem], is_ordered: bool) -> list[Floats]:
     """Each expiry's weights. `is_ordered` rules out calendar arbitrage."""
     edges = np.cumsum([0, *(each.values.size for each in expiries)])
     squares, means, rows, bounds, costs = [], [], [], [], []
@@ -105,7 +108,9 @@ def _nearest_to_bound(cell: Ints, error: Floats, importance: Floats) -> Ints:
     return order[rank < np.where(importance[order] < 1, 1, _BINDING)]
 
 
-def _calendar(before: Expiry, after: Expiry, earlier: int, later: int) -> tuple[Block, Floats]:
+def _calendar(
+    before: SliceProblem, after: SliceProblem, earlier: int, later: int
+) -> tuple[Block, Floats]:
     """At each of its knots, an expiry's value is above that of the one before, which is convex."""
     known, strike = before.knots.forwards, after.knots.forwards[1:-1]
     own = np.flatnonzero((strike > known[0]) & (strike < known[-1]))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from jumpcal.engine import BlackScholes, Surface, density, greeks, implied_vol, price
+from jumpcal.engine import BlackScholes, Quotes, density, greeks, implied_vol, price
 from support.models import BATES, EXAMPLES
 
 
@@ -58,7 +58,7 @@ def test_a_side_is_a_boolean_or_0_or_1(side):
         lambda is_call: price(BATES, 100, 90, 1, is_call),
         lambda is_call: greeks(BATES, 100, 90, 1, is_call).delta,
         lambda is_call: implied_vol(15, 100, 90, 1, is_call),
-        lambda is_call: Surface.from_vols(100, 90, 1, 0.2, is_call=is_call).price,
+        lambda is_call: Quotes.from_vols(100, 90, 1, 0.2, is_call=is_call).price,
     )
     for call in calls:
         assert call([1, 0]).tolist() == call([True, False]).tolist()

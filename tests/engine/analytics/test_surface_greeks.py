@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from jumpcal.analysis.simulation import CALM
-from jumpcal.engine import BlackScholes, Surface, density, greeks, implied_vol, price
+from jumpcal.engine import BlackScholes, Quotes, density, greeks, implied_vol, price
 from jumpcal.engine.implied.surface.fitting import fit_surface
 
 FLAT = BlackScholes(0.2)
@@ -18,7 +18,7 @@ def surface_of(model):
     strike = 100 * np.exp(np.tile(np.linspace(-0.7, 0.4, 31), 5) * years**0.5)
     option = 100, strike, years, strike >= 100
     vols = implied_vol(price(model, *option), *option)
-    return fit_surface(Surface.from_vols(100, strike, years, vols))
+    return fit_surface(Quotes.from_vols(100, strike, years, vols))
 
 
 def both(model, years, is_call):

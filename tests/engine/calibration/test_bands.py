@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jumpcal.analysis.simulation import CALM, smile_noise
-from jumpcal.engine import Bates, BlackScholes, Heston, JumpToRuin, Merton, Surface, calibrate, risk
+from jumpcal.engine import Bates, BlackScholes, Heston, JumpToRuin, Merton, Quotes, calibrate, risk
 from jumpcal.engine.calibration.bands import MEASURES, is_extrapolated, risk_bands, widened
 from jumpcal.engine.calibration.fitter import Fitter
 from jumpcal.engine.calibration.options import Options
@@ -34,7 +34,7 @@ def test_bands_hold_the_truth_and_are_narrow_where_the_quotes_tell_it():
 def test_a_few_strikes_near_the_money_do_not_tell_the_jumps_share():
     strike, years = np.array([97.0, 100, 103]), np.array([[0.25], [0.5], [1], [2]])
     vols = vols_of(CALM, 100, strike, years) + np.random.default_rng(0).normal(0, 0.002, (4, 3))
-    low, high = bands(Bates, Surface.from_vols(100, strike, years, vols))
+    low, high = bands(Bates, Quotes.from_vols(100, strike, years, vols))
     assert high[1] - low[1] > 0.25
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jumpcal.analysis.simulation import CALM, CRISIS, smile_noise
-from jumpcal.engine import Bates, Heston, Merton, Surface, calibrate
+from jumpcal.engine import Bates, Heston, Merton, Quotes, calibrate
 from jumpcal.engine.calibration import optimizers
 from jumpcal.engine.calibration.fitter import Fitter
 from jumpcal.engine.calibration.options import Options
@@ -155,4 +155,4 @@ def test_mistakes_are_named(arguments, message):
 )
 def test_a_surface_refuses_what_is_no_vol(vol, message):
     with pytest.raises(ValueError, match=message):
-        Surface.from_vols(100, [90, 100], 1, vol)
+        Quotes.from_vols(100, [90, 100], 1, vol)

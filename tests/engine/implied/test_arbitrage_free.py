@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jumpcal.engine import ArbitrageFreeSurface, Surface
+from jumpcal.engine import ArbitrageFreeSurface, Quotes
 from jumpcal.engine.implied.surface import measures
 from jumpcal.engine.implied.surface.fitting import fit_surface
 from jumpcal.engine.pricing.black import black_vega
@@ -18,7 +18,7 @@ def quotes(days=(21, 49, 91, 182, 364), strikes=25, level=0.2, spread=0.01, skew
     years, z = np.array(days)[:, None] / 365, np.linspace(-2.5, 1.5, strikes)
     strike, vol = np.exp(z * level * np.sqrt(years)), level * (1 - skew * z + 0.01 * z**2)
     half_spread = spread * vol * black_vega(vol, 1.0, strike, years)
-    return Surface.from_vols(1.0, strike, years, vol, half_spread=half_spread)
+    return Quotes.from_vols(1.0, strike, years, vol, half_spread=half_spread)
 
 
 def missed(surface, quoted):
@@ -96,7 +96,7 @@ def test_an_expiry_out_of_order_costs_just_its_quotes_unless_it_has_its_own_unde
 def test_a_flat_smile_has_the_measures_of_black_and_none_beyond_its_quotes():
     years = np.array([[0.06], [0.1]])
     strike = np.exp(np.linspace(-4, 4, 41) * 0.3 * np.sqrt(years))
-    surface = fit_surface(Surface.from_vols(1.0, strike, years, 0.3))
+    surface = fit_surface(Quotes.from_vols(1.0, strike, years, 0.3))
     deltas = np.array([-0.1, -0.5, 0.25])
     assert measures.atm_vol(surface, 0.08) == pytest.approx(0.3, abs=5e-4)
     assert measures.vols_by_delta(surface, 0.08, deltas) == pytest.approx(0.3, abs=2e-3)

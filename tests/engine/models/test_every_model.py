@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jumpcal.engine import Surface, calibrate, price
+from jumpcal.engine import Quotes, calibrate, price
 from jumpcal.engine.calibration.evaluator import Evaluator
 from jumpcal.engine.models import MODELS
 from support.models import EXAMPLES, surface_of, vols_of
@@ -49,7 +49,7 @@ def test_nonsense_gives_a_finite_fit_within_the_bounds(truth):
 def test_one_expiry_with_a_worthless_wing_stays_finite(truth):
     strike = np.linspace(80, 135, 12)
     vol = np.append(np.linspace(0.3, 0.17, 11), 0.1735)  # the last is priced 1e-9
-    fit = calibrate(type(truth), Surface.from_vols(100, strike, 1 / 12, vol))
+    fit = calibrate(type(truth), Quotes.from_vols(100, strike, 1 / 12, vol))
     assert np.isfinite([fit.iv_rmse, *fit.vols]).all()
     assert is_within_bounds(fit.model)
 

@@ -13,7 +13,7 @@ from .pricing.black import black_price
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Quotes:
     """European implied vols, one element per quote, in any order. Make one with `from_vols`."""
 
     forward: Floats
@@ -24,7 +24,7 @@ class Surface:
     discount: Floats
     half_spread: Floats
     weight: Floats
-    """How many quotes each stands for: 1, except on a thinned surface."""
+    """How many quotes each stands for: 1, except in a thinned sample."""
 
     @classmethod
     def from_vols(
@@ -53,9 +53,9 @@ class Surface:
             The quotes, flattened.
 
         Example:
-            >>> from jumpcal.engine import Surface
-            >>> surface = Surface.from_vols(100, [90, 110], [[0.25], [1.0]], [0.22, 0.18])
-            >>> len(surface), surface.maturities
+            >>> from jumpcal.engine import Quotes
+            >>> quotes = Quotes.from_vols(100, [90, 110], [[0.25], [1.0]], [0.22, 0.18])
+            >>> len(quotes), quotes.maturities
             (4, array([0.25, 1.  ]))
         """
         side = np.greater_equal(strike, forward) if is_call is None else sides(is_call)
@@ -63,7 +63,7 @@ class Surface:
             forward, strike, years, vol, side, discount, half_spread
         )
         if not f.size:
-            raise ValueError("A surface needs at least one quote.")
+            raise ValueError("Give at least one quote.")
         for name, values in {
             "forward": f,
             "strike": k,
@@ -96,7 +96,7 @@ class Surface:
 
     @cached_property
     def root_weight(self) -> Floats:
-        """Times these, errors have their root mean square as their norm."""
+        """`sqrt(weight / sum of weights)`: the norm of errors times these is their RMS."""
         return np.sqrt(self.weight / self.weight.sum())
 
     @cached_property
@@ -144,7 +144,7 @@ class Surface:
         return float(np.interp(30 / 365, self.maturities, self.atm_vols))
 
     def thinned(self, maturities: int, strikes: int) -> Self:
-        """An even sample, weighted so that its mean error estimates the whole surface's."""
+        """An even sample, weighted so that its mean error estimates that of all the quotes."""
         rows, weights = [], []
         for band in _bands(len(self.smiles), maturities):
             members = [self.smiles[index] for index in band]
