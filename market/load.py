@@ -12,7 +12,6 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from ..config.errors import JumpcalError
-from .advice import for_python
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -171,7 +170,7 @@ def load_market(
     import pandas as pd
 
     from .build import build_market
-    from .inputs import read_inputs
+    from .inputs import for_python, read_inputs
     from .state import quotes_of
 
     try:

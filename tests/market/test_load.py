@@ -15,7 +15,7 @@ from jumpcal.analysis.simulation import simulate
 from jumpcal.config.errors import JumpcalError
 from jumpcal.flows.backfill import backfill
 from jumpcal.market import load, load_market
-from jumpcal.market.advice import for_python
+from jumpcal.market.inputs import for_python
 from support.chains import emptied, write_days
 from support.postgres import query
 
