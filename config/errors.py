@@ -69,6 +69,13 @@ def within(place: object, text: str) -> Message:
     return Message(code_of(text), "{place}: {text}", place=str(place), text=text)
 
 
+def joined(separator: LiteralString, texts: Iterable[str]) -> Message:
+    """`separator.join(texts)`, which keeps each one's wordings and has the first one's code."""
+    fields = {f"text_{number}": text for number, text in enumerate(texts)}
+    template: Any = separator.join(f"{{{name}}}" for name in fields)
+    return Message(code_of(fields.get("text_0")), template, **fields)
+
+
 class _CodedError(Exception):
     """An exception whose text is a `Message`. Its methods are no part of the public interface."""
 

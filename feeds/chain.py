@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ..config.calendars import is_session, is_sure, knows_holidays
+from ..config.errors import Message
 
 QUOTE_COLUMNS = {
     "line": "int64",  # in the source file
@@ -33,7 +34,7 @@ _QUOTED = ("strike", "is_call", "bid", "ask", "last", "vol", "ask_vol")
 _MOSTLY = 0.9
 
 ADJUSTED = " is an adjusted contract, with other terms"
-"""The `problem` of such a row, after its root. Kept inputs and their hashes hold these words."""
+"""The `problem` of such a row, after its root. See `problems`."""
 
 Stated = dict[str, list[float]]
 """Columns for some contracts: `expiry` in days since 1970, `strike` and `is_call`, and whichever
@@ -88,10 +89,12 @@ class Chain:
         if not self._may_be_either:
             return None
         if self.is_calendar_guessed:
-            return (
+            return Message(
+                "calendar_guessed",
                 "New York has no session on this day, but it is only a guess that its calendar "
-                f"applies, so the day is kept. Name one with --set instruments.{self.symbol}"
-                ".calendar=NAME."
+                "applies, so the day is kept. Name one with "
+                "{set:instruments.{symbol}.calendar=NAME}.",
+                symbol=self.symbol,
             )
         if knows_holidays(self.calendar, self.trade_date):
             return f"{self.calendar} lists no session on this day; it is taken for a special one."

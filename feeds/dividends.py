@@ -84,7 +84,7 @@ class Dividends:
                             raise InputError("with --all, its rows must name their symbol.")
                     rows.update(table.rows(symbol))
             except InputError as error:
-                raise InputError(f"{file}: {error}") from None
+                raise error.within(file) from None
         days = groupby(sorted(rows), key=lambda row: row[0])
         return DividendFile(tuple((day, sum(row[1] for row in own)) for day, own in days))
 

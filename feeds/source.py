@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..config.errors import InputError
+from ..config.errors import InputError, joined, within
 from ..config.instruments import Instrument, canonical_symbol
 from ..config.settings import Settings
 from .chain import Chain
@@ -63,7 +63,7 @@ class Source:
                     check_memory(count * _JOINED_ROW_BYTES, limits, "Keep fewer files of this day")
                 built.append(build_chain(part, part.scan, day, cells, self._request, self.symbol))
             except InputError as error:
-                return self._faulty(day, part.source, f"{part.source}: {error}")
+                return self._faulty(day, part.source, within(part.source, error.message))
         chain = join(built)
         notes = (self._found.choice.note, *chain.notes, chain.calendar_note)
         return replace(chain, notes=tuple(filter(None, notes)))
@@ -80,7 +80,7 @@ class Source:
         if faults:
             more = len(faults) - _SHOWN_FAULTS
             lines = [*list(faults)[:_SHOWN_FAULTS], *([f"And {more} more."] if more > 0 else [])]
-            raise InputError("\n".join(lines))
+            raise InputError(joined("\n", lines))
 
     def _faulty(self, day: datetime.date, source: str, fault: str | None) -> Chain:
         facts = self.facts

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 
-from ..config.errors import InputError
+from ..config.errors import InputError, joined
 from ..config.instruments import ROOTS, underlying_of
 from ..config.settings import Settings
 from .cells.file_names import named_day
@@ -42,7 +42,7 @@ class Universe:
         self._read(find_files(name))
         rows, settings = self._split.rows, query.settings
         if not rows:
-            raise InputError("\n".join(self.unreadable[:_SHOWN_FAULTS]))
+            raise InputError(joined("\n", self.unreadable[:_SHOWN_FAULTS]))
         self.adjusted = sorted(
             root
             for root in self._split.roots

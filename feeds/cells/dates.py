@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Message, joined
 from ...config.reading import DateOrder
 from .text import shown
 
@@ -128,8 +128,9 @@ def date_order(
         return "dmy"
     if usual in orders:
         return usual
-    flags = " or ".join(f"--set date_order={order}" for order in orders)
-    raise InputError(f"day and month cannot be told apart in {shown(doubtful[0])}. Use {flags}.")
+    flags = joined(" or ", (Message("", "{set:date_order={o}}", o=order) for order in orders))
+    words = "day and month cannot be told apart in {cell}. Use {flags}."
+    raise InputError.of("date_order", words, cell=shown(doubtful[0]), flags=flags)
 
 
 def _counted(text: str) -> datetime | None:

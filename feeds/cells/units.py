@@ -52,7 +52,10 @@ def as_decimal(values: np.ndarray, unit: Unit) -> np.ndarray:
 
 
 def _in_doubt(kind: str, value: float) -> InputError:
-    return InputError(
-        f"a {kind} of {value:g} may be in per cent or a decimal. "
-        f"Say which with --set {kind}_unit=percent or --set {kind}_unit=decimal."
+    return InputError.of(
+        "unit_in_doubt",
+        "a {kind} of {value:g} may be in per cent or a decimal. Say which with "
+        "{set:{kind}_unit=percent} or {set:{kind}_unit=decimal}.",
+        kind=kind,
+        value=value,
     )

@@ -1,6 +1,7 @@
 """Requests, and which replies count as data."""
 
 import json
+import ssl
 import time
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -10,8 +11,9 @@ from typing import Literal
 
 import httpx
 
-from ...config.errors import SourceError
+from ...config.errors import Message, SourceError
 from ...config.reading import Reading
+from ..tables.bounds import over_limit
 
 Form = Literal["json", "csv"]
 
@@ -44,7 +46,7 @@ def get(name: str, path: str, query: Mapping[str, str], form: Form, settings: Re
         raise cut_off(name) from None
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         may_pass = isinstance(error, httpx.ConnectError | httpx.ProxyError)
-        raise unreachable(name, error, may_pass) from None
+        raise unreachable(name, error, may_pass and not _is_untrusted(error)) from None
     return checked(name, reply.status_code, reply.headers, bytes(body), form)
 
 
@@ -82,18 +84,14 @@ def is_bare_header(body: bytes) -> bool:
 def check_size(name: str, body: bytes | bytearray, settings: Reading) -> None:
     """Refuse a reply that is larger than a document may be."""
     if len(body) > settings.limits.document_mb * 1e6:
-        raise SourceError(
-            f"{name} sent more than {settings.limits.document_mb:g} MB. "
-            "If that is right, raise the limit with --set limits.document_mb=N."
-        )
+        cause = f"{name} sent more than {settings.limits.document_mb:g} MB"
+        raise SourceError(over_limit("document_mb", cause))
 
 
 def timed_out(name: str, settings: Reading) -> SourceError:
     """The error for a source that is too slow."""
-    return SourceError(
-        f"{name} timed out after {settings.timeout:g} s. Allow it longer with --set timeout=N.",
-        transient=True,
-    )
+    words = "{name} timed out after {seconds:g} s. Allow it longer with {set:timeout=N}."
+    return SourceError(Message("timeout", words, name=name, seconds=settings.timeout), True)
 
 
 def cut_off(name: str) -> SourceError:
@@ -102,12 +100,18 @@ def cut_off(name: str) -> SourceError:
 
 
 def unreachable(name: str, cause: Exception, may_pass: bool) -> SourceError:
-    """The error for a source to which no connection can be made. No wait mends a certificate."""
+    """The error for a source to which no connection can be made."""
     return SourceError(
         f"{name} cannot be reached ({str(cause).rstrip('.')}). Check the network and the "
         f"setting endpoints.{name}, or read a file instead.",
-        transient=may_pass and "certificate" not in str(cause).lower(),
+        transient=may_pass,
     )
+
+
+def _is_untrusted(error: BaseException | None) -> bool:
+    """Whether the server's certificate was refused, which no wait mends."""
+    is_refusal = isinstance(error, ssl.SSLCertVerificationError)
+    return error is not None and (is_refusal or _is_untrusted(error.__context__))
 
 
 def _retry_after(headers: Mapping[str, str]) -> float:

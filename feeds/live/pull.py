@@ -68,12 +68,14 @@ def pull_chains(name: str, source: ChainSource, request: SourceQuery, spool: Spo
     try:
         found = survey(files, f"The reply of {name}", asked, spool)
     except InputError as error:
-        raise SourceError(str(error)) from None
+        raise SourceError(error.message) from None
     if any(scan.damage for scan in found.choice.scans):
         raise cut_off(name)
     faults = [part.fault for parts in found.parts.values() for part in parts if part.fault]
     if faults := found.unreadable + faults:
-        raise SourceError(f"{name} sent no usable quotes. {faults[0]}")
+        raise SourceError.of(
+            "bad_reply", "{name} sent no usable quotes. {why}", name=name, why=faults[0]
+        )
 
     clock = found.choice.scans[0].clock(request)
     if not source.has_history:
@@ -115,6 +117,9 @@ def _note(source: ChainSource, close: datetime, moment: datetime) -> str:
 
 
 def _has_no_history(name: str, day: date) -> InputError:
-    return InputError(
-        f"{name} has the latest session only, not {day}. For a past day, give --source FILE."
+    return InputError.of(
+        "no_history",
+        "{name} has the latest session only, not {day}. For a past day, give {flag:source}.",
+        name=name,
+        day=day,
     )

@@ -54,6 +54,7 @@ def _download(ticker: str, settings: Reading) -> list[bytes]:
         raise SourceError(f"yahoo sent a reply that yfinance cannot read ({error}).") from None
     except OSError as error:
         may_pass = isinstance(error, exceptions.ConnectionError | exceptions.ProxyError)
+        may_pass &= not isinstance(error, exceptions.CertificateVerifyError)
         raise unreachable(_NAME, error, may_pass) from None
     _last_body(session, settings)
     return bodies

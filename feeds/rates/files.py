@@ -317,8 +317,10 @@ def _per_year(title: str, counts: np.ndarray) -> int:
 
 def _plausible(rate: float) -> float:
     if not PLAUSIBLE[0] <= rate <= PLAUSIBLE[1]:
-        raise InputError(
-            f"it has a rate of {rate:.0%}. If its figures are per cent, use --set "
-            "rate_unit=percent; otherwise mend that figure."
+        raise InputError.of(
+            "rate_unit",
+            "it has a rate of {rate:.0%}. If its figures are per cent, use "
+            "{set:rate_unit=percent}; otherwise mend that figure.",
+            rate=rate,
         )
     return rate

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
-from ...config.errors import InputError, SourceError
+from ...config.errors import InputError, Message, SourceError, joined
 from ...config.instruments import Instrument
 from ...config.settings import Settings
 from ..chain import Chain
@@ -96,9 +96,9 @@ def paired(
     if yields:
         note = "The rates are those of an earlier day: the source has none for this one."
     elif stored:
-        note = f"{cause} A recent stored curve stands in."
+        note = joined(" ", [cause, "A recent stored curve stands in."])
     else:
-        note = f"{cause} The chain's own or implied rates stand in."
+        note = joined(" ", [cause, "The chain's own or implied rates stand in."])
     return replace(chain, notes=(*chain.notes, note)), yields or stored
 
 
@@ -116,7 +116,8 @@ def open_rates(source: str | Frame, settings: Settings, start: date, end: date) 
         files = pull_rates(name, RATE_SOURCES[name], first, end, settings)
         return _read(files, settings, first, end)
     except InputError as error:
-        message = f"{name} sent no usable rates. {error}"
+        words = "{name} sent no usable rates. {why}"
+        message = Message("bad_reply", words, name=name, why=error.message)
         raise SourceError(message, transient=isinstance(error, CutOff)) from None
 
 
@@ -135,5 +136,5 @@ def _read(files: Iterable[File | Frame], settings: Settings, start: date, end: d
                 quotes.append(quote)
                 check_memory(_QUOTE_BYTES * len(quotes), settings.limits, "Read fewer days")
         except InputError as error:
-            raise type(error)(f"{file}: {error}") from None
+            raise error.within(file) from None
     return Rates(quotes)

@@ -1,9 +1,9 @@
-"""What a file may cost. A few bytes can stand for billions of cells, in any format."""
+"""Limits on the memory for reading a file. A few bytes can stand for billions of cells."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Message
 from ...config.reading import Limits
 
 T = TypeVar("T")
@@ -28,10 +28,15 @@ class Allowance:
         """Count `size` more, and refuse the file if that is too many."""
         self._spent += size
         if self._spent > self._most:
-            raise InputError(
-                f"it unpacks to more than {self._most / 1e6:,.0f} MB. "
-                f"If that is right, raise the limit with --set limits.{self._limit}=N."
-            )
+            cause = f"it unpacks to more than {self._most / 1e6:,.0f} MB"
+            raise InputError(over_limit(self._limit, cause))
+
+
+def over_limit(limit: str, cause: str, fix: str | None = None) -> Message:
+    """Why a file exceeds the setting `limits.<limit>`, with any `fix` other than raising that."""
+    words = "{cause}. {fix}, or " if fix else "{cause}. If that is right, "
+    words += "raise the limit with {set:limits.{limit}=N}."
+    return Message("over_limit", words, limit=limit, cause=cause, fix=fix)
 
 
 def most_memory(limits: Limits) -> float:
@@ -42,19 +47,15 @@ def most_memory(limits: Limits) -> float:
 def check_memory(size: float, limits: Limits, fix: str) -> None:
     """Refuse a step that would take `size` bytes, if that is too many."""
     if size > most_memory(limits):
-        raise InputError(
-            f"reading it would take more than {most_memory(limits) / 1e6:,g} MB of memory. "
-            f"{fix}, or raise the limit with --set limits.document_mb=N."
-        )
+        cause = f"reading it would take more than {most_memory(limits) / 1e6:,g} MB of memory"
+        raise InputError(over_limit("document_mb", cause, fix))
 
 
 def check_document_size(size: float, limits: Limits) -> None:
     """Refuse to read more than the limit whole."""
     if size > limits.document_mb * 1e6:
-        raise InputError(
-            f"it must be read whole and is larger than {limits.document_mb:g} MB. "
-            "Save it as CSV, or raise the limit with --set limits.document_mb=N."
-        )
+        cause = f"it must be read whole and is larger than {limits.document_mb:g} MB"
+        raise InputError(over_limit("document_mb", cause, "Save it as CSV"))
 
 
 def check_width(count: int) -> None:

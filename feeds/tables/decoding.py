@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Iterator
 
 from ...config.errors import InputError
+from .bounds import over_limit
 from .table import CutOff
 
 HEAD_BYTES = 1 << 16
@@ -93,10 +94,7 @@ def _check_line_length(text: str, longest: int) -> None:
 
 def too_long(longest: int) -> InputError:
     """What to say of a line or a row of more than `longest` characters."""
-    return InputError(
-        f"a line is longer than {longest:,} characters. "
-        "If that is right, raise the limit with --set limits.line_length=N."
-    )
+    return InputError(over_limit("line_length", f"a line is longer than {longest:,} characters"))
 
 
 def _likeliest_code_page(head: bytes) -> str:

@@ -35,8 +35,9 @@ Record = dict[str, Any]
 
 _GAP = re.compile(r"[\s,]*")
 _DATA_NAME = re.compile(r"^\d|\d{4}|\d-[CP]$")
-_CUT = re.compile(r"[\w.+\\-]*\s*")
-"""What is left after the place of an error, if the text merely ends too soon."""
+_CUT = re.compile(r'[\w.+\\-]*\s*|"(?:[^"\\]++|\\.)*+\\?', re.DOTALL)
+"""What is left after the place of an error, if the text merely ends too soon: part of a word
+or a number, or a string that is never closed."""
 _BYTES_HELD = {"{": 200, "[": 100, ",": 100}
 """What each of these in a text stands for in memory, once it is parsed."""
 _COPIES_OF_TEXT, _FIELD_BYTES = 3, 10
@@ -117,7 +118,7 @@ def _values(blocks: Iterator[str], limits: Limits) -> Iterator[Any]:
         try:
             value, position = decoder.raw_decode(text, position)
         except json.JSONDecodeError as error:
-            if "Unterminated" not in error.msg and not _CUT.fullmatch(text, error.pos):
+            if not _CUT.fullmatch(text, error.pos):
                 raise InputError(f"it is not valid JSON: {error}.") from None
             rest = text[position:]
             check_document_size(len(rest), limits)

@@ -58,11 +58,13 @@ class Sheets:
         try:
             answer = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
-            raise InputError(
-                f"its sheets take more than {most_memory(self._limits) / 1e6:,g} MB of memory, or "
-                f"too long, to read.{_farthest_cells(self._content)} Delete any stray cell far "
-                "from the table, save it as CSV, or raise the limit with "
-                "--set limits.document_mb=N."
+            raise InputError.of(
+                "over_limit",
+                "its sheets take more than {most:,g} MB of memory, or too long, to read.{cells} "
+                "Delete any stray cell far from the table, save it as CSV, or raise the limit with "
+                "{set:limits.document_mb=N}.",
+                most=most_memory(self._limits) / 1e6,
+                cells=_farthest_cells(self._content),
             ) from None
         if answer == "long":
             raise too_long(self._limits.line_length)

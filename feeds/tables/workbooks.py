@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ...config.errors import InputError, unknown
+from ...config.errors import InputError, Message, unknown
 from ...config.reading import Reading
 from .bounds import check_memory, check_width, until_full
 from .sheets import Batches, Sheets, open_sheets
@@ -34,11 +34,8 @@ def read_workbook(content: bytes, is_header: HeaderTest, settings: Reading) -> I
         tables = [name for name in tops if is_header(tops[name][-1])] or list(tops)[:1]
         first = tops[tables[0]][-1]
         chosen = [name for name in tables if tops[name][-1] == first or _PART.search(name)]
-        notes = tuple(
-            f"Sheet {name!r} has other columns and is not read; --set sheet=NAME chooses one."
-            for name in tables
-            if name not in chosen
-        )
+        words = "Sheet {name!r} has other columns and is not read; {set:sheet=NAME} chooses one."
+        notes = tuple(Message("other_sheet", words, name=n) for n in tables if n not in chosen)
         for name in chosen:
             *titles, header = tops[name]
             pieces = _pieces(sheets.rows(name), len(titles) + 2, len(header))
@@ -62,7 +59,7 @@ def _tops(
         number = next((index for index, row in enumerate(top) if is_header(row)), None)
         tried = top if number is None else top[: number + 1]
         held += sum(_TOP_CELL_BYTES + _TOP_CHARACTER_BYTES * len(c) for row in tried for c in row)
-        check_memory(held, settings.limits, "Choose a sheet with --set sheet=NAME")
+        check_memory(held, settings.limits, Message("", "Choose a sheet with {set:sheet=NAME}"))
         yield name, tried if number is not None else top[: likeliest_header(top) + 1]
 
 

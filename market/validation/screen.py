@@ -8,6 +8,7 @@ import numpy as np
 
 from ...config.profile import Profile
 from ...feeds.chain import Chain
+from ...feeds.problems import has_impossible_date
 from .. import quote_table
 from ..state import Basis, Columns, MarketState, take, unscreened
 from . import repeats, sense, suites
@@ -20,7 +21,6 @@ _BUSY_VOLUME = 10_000
 _FEW_ROWS = 5
 _SOUND = 0.3
 _RECENT = timedelta(days=7)
-_NO_SUCH_DATE = r"the (expiry|trade date) '\d+[-/.]\d+[-/.]\d+.*not a date"
 
 _BASIS_NOTES = {
     "last": "There are no bids and asks; last or settlement prices are fitted.",
@@ -88,9 +88,7 @@ def _of_the_rows(market: MarketState) -> dict[str, float]:
     is_priced = quotes["value"] > 0
     measures = {"expiries_ahead": _share(quotes["years"][is_priced] < -7 / 365)}
     if quotes["is_unread"].any():
-        measures["dates_exist"] = _share(
-            chain.quotes["problem"].str.match(_NO_SUCH_DATE).to_numpy()
-        )
+        measures["dates_exist"] = _share(has_impossible_date(chain.quotes))
     if market.basis == "quotes":
         is_two_sided = (quotes["bid"] > 0) & (quotes["ask"] > 0) & (quotes["spread"] != 0)
         measures["bids_under_asks"] = _share(quotes["spread"][is_two_sided] < 0)

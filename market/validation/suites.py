@@ -6,11 +6,11 @@
 from collections import Counter
 from collections.abc import Container
 from functools import cache
-from typing import Any
+from typing import Any, LiteralString
 
 from great_expectations import expectations as gxe
-from great_expectations.expectations.metadata_types import FailureSeverity
 
+from ...config.errors import Message
 from ...config.profile import Profile
 from ...feeds.chain import QUOTE_COLUMNS
 from ..state import Basis, MarketState
@@ -25,20 +25,56 @@ _MANY_OTHER_SPOTS = 0.1
 _MAX_TRADES_REPEATED = 0.995
 _MUCH_ARBITRAGE = 0.1
 _VOLS = 0.001, 10.0
+_STALE_SOURCE = "The source was stale; supply this day's own file"
 
-_FIXES = {
+_MEANS: dict[str, tuple[Any, str, LiteralString]] = {  # severity, description, words of failure
+    "few_duplicates": (
+        "warning",
+        "Few contracts have several rows.",
+        "Many contracts have several rows. If a column tells their days, times or underlyings "
+        "apart, name it with {set:columns.trade_date=NAME}, columns.time or columns.underlying.",
+    ),
+    "one_underlying": (
+        "critical",
+        "The rows of each expiry agree on the spot.",
+        "rows of one expiry have very different spots, as if of several underlyings. Name "
+        "their column with {set:columns.underlying=NAME}, or the spot's with columns.spot",
+    ),
+    "new_quotes": (
+        "critical",
+        "The quotes are not those of the previous chain.",
+        REPEAT + ": {share:.0%} of the quotes are unchanged. " + _STALE_SOURCE,
+    ),
+    "new_trades": (
+        "critical",
+        "The trades are not those of the previous chain.",
+        REPEAT + ": {share:.0%} of the trades are unchanged. " + _STALE_SOURCE,
+    ),
+    "moving_quotes": (
+        "warning",
+        "Some quotes moved with the underlying.",
+        "The underlying moved, but the quotes are the previous day's; they may be stale.",
+    ),
+    "little_arbitrage": (
+        "warning",
+        "Few quotes allow arbitrage.",
+        "Over {most:.0%} of the quotes allow arbitrage; some may be stale.",
+    ),
+}
+_FIXES: dict[Reason, LiteralString] = {
     Reason.UNREADABLE: "jumpcal inspect shows what could not be read",
-    Reason.CROSSED: "if bid and ask are swapped, name them with --set columns.bid=NAME",
-    Reason.MATURITY: "widen min_days and max_days, as in --set min_days=0",
-    Reason.NO_FORWARD: "give --set spot=LEVEL --set forwards=spot, or calls and puts at one strike",
-    Reason.IN_THE_MONEY: "to fit those too, --set side=both",
-    Reason.OTHER_SIDE: "to fit those too, --set side=both",
+    Reason.EXPIRED: "{expired}",
+    Reason.CROSSED: "if bid and ask are swapped, name them with {set:columns.bid=NAME}",
+    Reason.MATURITY: "widen min_days and max_days, as in {set:min_days=0}",
+    Reason.NO_FORWARD: "give {set:spot=LEVEL} {set:forwards=spot}, or calls and puts at one strike",
+    Reason.IN_THE_MONEY: "to fit those too, {set:side=both}",
+    Reason.OTHER_SIDE: "to fit those too, {set:side=both}",
     Reason.MONEYNESS: "widen min_moneyness and max_moneyness",
     Reason.LOW_VOLUME: "lower min_volume",
     Reason.NO_IMPLIED_VOL: "check that prices, strikes and spot are in the same units",
     Reason.LOW_DELTA: "lower min_delta",
-    Reason.OUTLIER: "to keep those, --set drop_outliers=false",
-    Reason.ARBITRAGE: "to keep those, --set drop_outliers=false",
+    Reason.OUTLIER: "to keep those, {set:drop_outliers=false}",
+    Reason.ARBITRAGE: "to keep those, {set:drop_outliers=false}",
 }
 
 
@@ -136,80 +172,29 @@ def chain_suite(measured: Container[str], is_busy: bool, is_coarse: bool) -> lis
     """On the rows that are quotes: is each there once, and are they this day's?"""
     words = "No other row has this settlement, strike and side."
     suite = [_rows("unique_contract", Reason.DUPLICATE, words, "copy", max_value=0)]
-    if "is_copy" in measured:
-        suite.append(_has_few_copies())
-    if "is_of_another_spot" in measured:
-        suite.append(_has_one_underlying())
-    if "is_repeated" in measured:
-        most = _MAX_COARSE_REPEATED if is_coarse else _MAX_REPEATED
-        suite.append(_is_new("new_quotes", "is_repeated", "quotes", most))
-    if "is_resting" in measured:
-        suite.append(_has_moved())
-    if "is_trade_repeated" in measured:
-        suite.append(_is_new("new_trades", "is_trade_repeated", "trades", _MAX_TRADES_REPEATED))
+    shares = (
+        ("few_duplicates", "is_copy", _MANY_COPIES),
+        ("one_underlying", "is_of_another_spot", _MANY_OTHER_SPOTS),
+        ("new_quotes", "is_repeated", _MAX_COARSE_REPEATED if is_coarse else _MAX_REPEATED),
+        ("moving_quotes", "is_resting", _MAX_COARSE_REPEATED),
+        ("new_trades", "is_trade_repeated", _MAX_TRADES_REPEATED),
+    )
+    suite += [_mean(name, column, most) for name, column, most in shares if column in measured]
     if "days_since_trade" in measured:
         suite.append(_is_fresh(is_busy))
     return suite
 
 
 @cache
-def _has_few_copies() -> Rule:
-    def explain(*_: Any) -> str:
-        return (
-            "Many contracts have several rows. If a column tells their days, times or underlyings "
-            "apart, name it with --set columns.trade_date=NAME, columns.time or columns.underlying."
-        )
-
+def _mean(name: str, column: str, most: float) -> Rule:
+    """The rule that the mean of `column`, a share of the rows, is at most `most`."""
+    severity, description, words = _MEANS[name]
     expectation = gxe.ExpectColumnMeanToBeBetween(
-        column="is_copy",
-        max_value=_MANY_COPIES,
-        severity=FailureSeverity.WARNING,
-        description="Few contracts have several rows.",
+        column=column, max_value=most, severity=severity, description=description
     )
-    return Rule("few_duplicates", expectation, explain=explain)
-
-
-@cache
-def _has_one_underlying() -> Rule:
-    def explain(*_: Any) -> str:
-        return (
-            "rows of one expiry have very different spots, as if of several underlyings. Name "
-            "their column with --set columns.underlying=NAME, or the spot's with columns.spot"
-        )
-
-    expectation = gxe.ExpectColumnMeanToBeBetween(
-        column="is_of_another_spot",
-        max_value=_MANY_OTHER_SPOTS,
-        description="The rows of each expiry agree on the spot.",
+    return Rule(
+        name, expectation, explain=lambda _, share: Message(name, words, share=share, most=most)
     )
-    return Rule("one_underlying", expectation, explain=explain)
-
-
-@cache
-def _is_new(name: str, column: str, things: str, most: float) -> Rule:
-    def explain(_: MarketState, share: float) -> str:
-        return (
-            f"{REPEAT}: {share:.0%} of the {things} are unchanged. "
-            "The source was stale; supply this day's own file"
-        )
-
-    words = f"The {things} are not those of the previous chain."
-    expectation = gxe.ExpectColumnMeanToBeBetween(column=column, max_value=most, description=words)
-    return Rule(name, expectation, explain=explain)
-
-
-@cache
-def _has_moved() -> Rule:
-    def explain(*_: Any) -> str:
-        return "The underlying moved, but the quotes are the previous day's; they may be stale."
-
-    expectation = gxe.ExpectColumnMeanToBeBetween(
-        column="is_resting",
-        max_value=_MAX_COARSE_REPEATED,
-        severity=FailureSeverity.WARNING,
-        description="Some quotes moved with the underlying.",
-    )
-    return Rule("moving_quotes", expectation, explain=explain)
 
 
 @cache
@@ -225,10 +210,11 @@ def _is_fresh(is_busy: bool) -> Rule:
             "Supply this day's own file, or correct its date"
         )
 
+    severity: Any = "critical" if is_busy else "warning"
     expectation = gxe.ExpectColumnMaxToBeBetween(
         column="days_since_trade",
         max_value=0,
-        severity=FailureSeverity.CRITICAL if is_busy else FailureSeverity.WARNING,
+        severity=severity,
         description="Some contract traded on the day.",
     )
     return Rule("traded_today", expectation, explain=explain)
@@ -272,22 +258,8 @@ def smile_suite(measured: Container[str], profile: Profile) -> list[Rule]:
     if "arbitrage" in measured:
         words = "No spread or butterfly with this quote can be bought for a credit."
         suite.append(_rows("no_arbitrage", Reason.ARBITRAGE, words, "arbitrage", max_value=0))
-        suite.append(_is_consistent())
+        suite.append(_mean("little_arbitrage", "is_arbitrage", _MUCH_ARBITRAGE))
     return suite
-
-
-@cache
-def _is_consistent() -> Rule:
-    def explain(*_: Any) -> str:
-        return f"Over {_MUCH_ARBITRAGE:.0%} of the quotes allow arbitrage; some may be stale."
-
-    expectation = gxe.ExpectColumnMeanToBeBetween(
-        column="is_arbitrage",
-        max_value=_MUCH_ARBITRAGE,
-        severity=FailureSeverity.WARNING,
-        description="Few quotes allow arbitrage.",
-    )
-    return Rule("little_arbitrage", expectation, explain=explain)
 
 
 def _why_expired(market: MarketState) -> str:
@@ -310,10 +282,11 @@ def size_suite(least: int, name: str) -> list[Rule]:
         if not counts:
             return f"{words} Supply a fuller chain, or lower min_quotes"
         commonest = [reason for reason, _ in counts.most_common(3)]
-        fixes = _FIXES | {Reason.EXPIRED: _why_expired(market)}
-        fix = next(filter(None, map(fixes.get, commonest)), "supply a fuller chain")
+        mendable = next((reason for reason in commonest if reason in _FIXES), None)
+        fix = _FIXES[mendable] if mendable else "supply a fuller chain"
         listed = ", ".join(f"{counts[reason]} {reason}" for reason in commonest)
-        return f"{words} Set aside: {listed}; {fix}"
+        fields = {"tally": words, "listed": listed, "expired": _why_expired(market)}
+        return Message(name, "{tally} Set aside: {listed}; " + fix, **fields)
 
     expectation = gxe.ExpectTableRowCountToBeBetween(
         min_value=least, description=f"At least {least} quotes are left."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
+from ....config.errors import Message
 from ....config.reading import Unit
 from ...cells.numbers import read_numbers
 from ...cells.text import matches
@@ -85,10 +86,12 @@ class CarryUnits:
         """The unit of a day's `own` yields where nothing states it, and a note that says so."""
         is_percent = self.of_yields(decimal) == "percent" or (own > HIGHEST_YIELD).any()
         taken, other = ("per cent", "decimal") if is_percent else ("decimals", "percent")
-        return "percent" if is_percent else "decimal", (
-            f"Dividend yields are read as {taken}, to judge by their size; if not, "
-            f"--set dividend_yield_unit={other}."
+        words = (
+            "Dividend yields are read as {taken}, to judge by their size; if not, "
+            "{set:dividend_yield_unit={other}}."
         )
+        note = Message("yield_unit_guessed", words, taken=taken, other=other)
+        return "percent" if is_percent else "decimal", note
 
     def of_rates(self, decimal: str | None) -> Unit:
         """Small rates are in the unit of the dividend yield beside them."""

@@ -12,7 +12,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from ....config.calendars import is_session, session_on_or_before
-from ....config.errors import InputError
+from ....config.errors import InputError, within
 from ...cells.dates import read_day, read_moment, unordered_part
 from ...cells.file_names import DOWNLOAD_LAG, NamedDates, dates_in_names
 from ...cells.text import distinct, shown
@@ -27,7 +27,6 @@ from .spool import Spool
 _NEAREST_EXPIRY = timedelta(days=45)
 _QUIET_CLOSE = timedelta(minutes=15)
 _FRIDAY, _SATURDAY = 4, 5
-_FIX = "Give it with --date YYYY-MM-DD"
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def parts_of(scan: Scan, request: SourceQuery, spool: Spool) -> list[Part]:
     if not scan.damage:
         return parts
     whole = parts[:-1] if scan.is_in_day_order else []
-    fault = f"{source}: {scan.damage}"
+    fault = within(source, scan.damage)
     return whole + [Part(part.day, source, fault=fault) for part in parts[len(whole) :]]
 
 
@@ -102,9 +101,12 @@ def _inferred(part: Part, scan: Scan, request: SourceQuery, spool: Spool) -> Par
     if rows.has("trade_date") and (
         cells := list(filter(None, distinct(rows.text("trade_date"))[0]))
     ):
-        raise InputError(
-            f"column {scan.plan.title('trade_date')!r} holds no dates, but {shown(cells[0])}. "
-            "Write them as YYYY-MM-DD, or name another with --set columns.trade_date=NAME."
+        raise InputError.of(
+            "undated",
+            "column {title!r} holds no dates, but {cell}. Write them as YYYY-MM-DD, or name "
+            "another with {set:columns.trade_date=NAME}.",
+            title=scan.plan.title("trade_date"),
+            cell=shown(cells[0]),
         )
     written = written_expiries(rows, clock)
     expiries: list[date] = np.unique(written[~np.isnat(written)]).tolist()
@@ -113,7 +115,7 @@ def _inferred(part: Part, scan: Scan, request: SourceQuery, spool: Spool) -> Par
     try:
         return _dated(part, rows, clock, expiries, named, trade)
     except InputError as doubt:
-        return replace(part, fault=f"{part.source}: {doubt}")
+        return replace(part, fault=within(part.source, doubt.message))
 
 
 def _dated(
@@ -144,9 +146,11 @@ def _dated(
         return replace(part, day=day, moment=moment, note=note)
 
     if len(days) > 1:
-        raise InputError(
-            f"the date in its name may be {' or '.join(map(str, days))}. {_FIX}, "
-            "or the order with --set date_order=mdy or --set date_order=dmy."
+        raise InputError.of(
+            "date_order",
+            "the date in its name may be {days}. Give it with {flag:date}, or the order with "
+            "{set:date_order=mdy} or {set:date_order=dmy}.",
+            days=" or ".join(map(str, days)),
         )
     is_shut = days and traded and not is_session(calendar, days[0])
     if days and not (is_shut and traded and timedelta() <= days[0] - traded <= DOWNLOAD_LAG):
@@ -160,9 +164,11 @@ def _dated(
     else:
         first = next(iter(expiries or named.expiries), None)
         hint = f" Its first expiry is {first}." if first else ""
-        raise InputError(
-            f"nothing in it tells its day.{hint} {_FIX}, or name its column with "
-            "--set columns.trade_date=NAME."
+        raise InputError.of(
+            "undated",
+            "nothing in it tells its day.{hint} Give it with {flag:date}, or name its column with "
+            "{set:columns.trade_date=NAME}.",
+            hint=hint,
         )
     is_timed = trade and traded == day and clock.has_time(trade)
     is_early = trade and is_timed and clock.local(trade) < clock.close(day) - _QUIET_CLOSE
@@ -229,9 +235,14 @@ def _are_last_trading_days(rows: Rows, expiries: np.ndarray) -> bool:
 
 def _require_no_later_trade(day: date, where: str, source: str, traded: date | None) -> None:
     if traded and traded > day:
-        raise InputError(
-            f"{where} says {day}, but it has a trade of {traded}. {_FIX}, or say which to go by "
-            f"with --set session_from={source} or --set session_from=last_trade."
+        raise InputError.of(
+            "later_trade",
+            "{where} says {day}, but it has a trade of {traded}. Give it with {flag:date}, or say "
+            "which to go by with {set:session_from={source}} or {set:session_from=last_trade}.",
+            where=where,
+            day=day,
+            traded=traded,
+            source=source,
         )
 
 
@@ -239,9 +250,11 @@ def _require_no_expiry(day: date, span: timedelta, calendar: str) -> None:
     """A file of one expiry is named for that as often as for its day. Most expire on a Friday."""
     ends_on_friday = (day + span).weekday() == _FRIDAY != day.weekday()
     if is_session(calendar, day - span) and not ends_on_friday:
-        raise InputError(
-            f"the date in its name, {day}, may be its day or its expiry. Say which with "
-            f"--set session_from=name or --set expiry={day}."
+        raise InputError.of(
+            "day_or_expiry",
+            "the date in its name, {day}, may be its day or its expiry. Say which with "
+            "{set:session_from=name} or {set:expiry={day}}.",
+            day=day,
         )
 
 

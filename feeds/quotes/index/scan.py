@@ -24,7 +24,7 @@ from ...cells.file_names import named_day
 from ...cells.numbers import read_numbers
 from ...cells.text import distinct
 from ...cells.units import rate_unit
-from ...tables.bounds import check_memory
+from ...tables.bounds import check_memory, over_limit
 from ...tables.files import File
 from ...tables.frames import Frame
 from ...tables.table import LONGEST_TITLE, CutOff, Piece, Table, trimmed
@@ -105,7 +105,7 @@ def scan_table(file: File | Frame, table: Table, request: SourceQuery, spool: Sp
             for part in meltable(piece, plan, request.settings.limits):
                 scanner.add(part)
     except CutOff as error:
-        scanner.scan.damage = str(error)
+        scanner.scan.damage = error.message
     return scanner.finish()
 
 
@@ -230,10 +230,12 @@ class Scanner:
             return
         if len(rows.group_by(terms, use_threads=False).aggregate([])) == len(rows):
             title = self.scan.plan.title("trade_date")
-            raise InputError(
-                f"column {title!r} looks like each option's last trade, not the day of its quote. "
-                f"Say which with --set 'columns.traded_at={title}' or "
-                f"--set 'columns.trade_date={title}'."
+            raise InputError.of(
+                "day_or_last_trade",
+                "column {title!r} looks like each option's last trade, not the day of its quote. "
+                "Say which with {set:'columns.traded_at={title}'} or "
+                "{set:'columns.trade_date={title}'}.",
+                title=title,
             )
 
     def _day_keys(self, rows: pa.Table) -> np.ndarray:
@@ -275,10 +277,7 @@ class Scanner:
         self._rows_of_key.update(dict(zip(numbers.tolist(), counts.tolist(), strict=True)))
         most = self._request.settings.limits.rows_per_day
         if max(self._rows_of_key.values(), default=0) > most:
-            raise InputError(
-                f"one day has more than {most:,} rows. "
-                "If that is right, raise the limit with --set limits.rows_per_day=N."
-            )
+            raise InputError(over_limit("rows_per_day", f"one day has more than {most:,} rows"))
 
     def _flush(self) -> None:
         if not self._held:

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from ....config.errors import InputError
+from ....config.errors import InputError, Message, within
 from ...tables.files import File
 from ...tables.frames import Frame
 from ...tables.reader import read_tables
@@ -22,9 +22,10 @@ from .query import SourceQuery
 from .scan import Scan, Scanner, planned
 from .spool import Spool
 
-_NO_NAMES = (
-    "its rows name no underlying. Name their column with --set columns.underlying=NAME, or give "
-    "the symbol in place of --all."
+_NO_NAMES = Message(
+    "no_underlying",
+    "its rows name no underlying. Name their column with {set:columns.underlying=NAME}, or give "
+    "the symbol in place of --all.",
 )
 
 
@@ -88,7 +89,7 @@ class Split:
             tables = read_tables(file, partial(is_header, settings=settings), settings)
             self._tables[file] = [self._sorted(file, table) for table in tables]
         except InputError as error:
-            self.unreadable.append(f"{file}: {error}")
+            self.unreadable.append(within(file, error.message))
         for table in self._tables[file]:
             self.rows.update(table.rows)
             table.rows.clear()
@@ -119,10 +120,10 @@ class Split:
                     found.add(quote_rows(part, plan), self._spool)
                     found.blank.carry_units.add(part, plan)
         except CutOff as error:
-            found.blank.damage = str(error)
+            found.blank.damage = error.message
         if not found.places:
             empty = _NO_NAMES if found.unnamed else "it has a header and no options."
             raise InputError(found.blank.damage or empty)
         if found.blank.damage:  # whoever lies beyond the break has no other word of it
-            self.unreadable.append(f"{file}: {found.blank.damage}")
+            self.unreadable.append(within(file, found.blank.damage))
         return found

@@ -40,9 +40,12 @@ class Spool:
                 self._file.write(content)
                 self._file.flush()
         except OSError as error:
-            raise JumpcalError(
-                f"Cannot keep the source's rows in {self._folder}: {error.strerror}. "
-                "Free some space, or read fewer days with --from and --to."
+            raise JumpcalError.of(
+                "spool_full",
+                "Cannot keep the source's rows in {folder}: {cause}. Free some space, or read "
+                "fewer days with {flag:range}.",
+                folder=self._folder,
+                cause=error.strerror,
             ) from None
         return place
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
-from ....config.errors import InputError
+from ....config.errors import InputError, within
 from ....config.instruments import KNOWN
 from ...cells.file_names import DOWNLOAD_LAG, named_day
 from ...tables.files import File
@@ -88,7 +88,7 @@ class _Reader:
             except InputError as error:
                 parts.append(self._failure(scan.file, error))
             if scan.damage and scan.is_in_day_order and len(scan.places) != 1:
-                parts.append(Part(None, str(scan.file), fault=f"{scan.file}: {scan.damage}"))
+                parts.append(Part(None, str(scan.file), fault=within(scan.file, scan.damage)))
         return choice, parts
 
     def bears_names_out(self) -> bool:
@@ -108,7 +108,7 @@ class _Reader:
             day = weekday_session(day, request.instrument.calendar)
         others = named_in(file.names, request.underlying) - {request.underlying}
         is_foreign = others and request.underlying in KNOWN
-        return Part(None if is_foreign else day, str(file), fault=f"{file}: {error}")
+        return Part(None if is_foreign else day, str(file), fault=within(file, error.message))
 
 
 def named_for_other_days(

@@ -46,9 +46,13 @@ def choose(scans: Sequence[Scan], source: str, request: SourceQuery) -> Choice:
     if not request.symbol and len(everything) > 1:
         raise InputError(f"{source} holds several underlyings: {listed}. Name one with --symbol.")
     if len(everything) > 1:
-        raise InputError(
-            f"{source} has no {request.symbol}. It holds {listed}. If it is one of those, "
-            f"say which with --set instruments.{request.symbol}.underlying=NAME."
+        raise InputError.of(
+            "symbol_absent",
+            "{source} has no {symbol}. It holds {listed}. If it is one of those, say which with "
+            "{set:instruments.{symbol}.underlying=NAME}.",
+            source=source,
+            symbol=request.symbol,
+            listed=listed,
         )
     is_in_rows = any(scan.underlyings for scan in scans)
     for scan in scans:
@@ -57,9 +61,13 @@ def choose(scans: Sequence[Scan], source: str, request: SourceQuery) -> Choice:
         return Choice(list(scans), listed)
     is_another = listed in KNOWN and is_in_rows and listed not in request.symbol
     if is_another or (wanted in KNOWN and not listed.isdigit()):
-        raise InputError(
-            f"{source} holds {listed}, not {request.symbol}. Ask for {listed}, or store it under "
-            f"the other name with --set instruments.{request.symbol}.underlying={listed}."
+        raise InputError.of(
+            "other_symbol",
+            "{source} holds {listed}, not {symbol}. Ask for {listed}, or store it under the other "
+            "name with {set:instruments.{symbol}.underlying={listed}}.",
+            source=source,
+            listed=listed,
+            symbol=request.symbol,
         )
     note = f"The quotes of {listed} are stored under the name {request.symbol}."
     return Choice(list(scans), request.symbol, note)

@@ -11,7 +11,8 @@ from ....config.errors import InputError
 from ....config.instruments import CRYPTO, KNOWN, ROOTS
 from ...cells.dates import read_clock, read_day, read_moment
 from ...cells.text import compute, convert, matches
-from ...chain import ADJUSTED, QUOTE_COLUMNS, Chain
+from ...chain import QUOTE_COLUMNS, Chain
+from ...problems import adjusted
 from ..index.clock import Clock
 from ..index.dating import Part, latest_trade
 from ..index.melt import not_options
@@ -200,12 +201,11 @@ def _flag_adjusted(rows: Rows, root: np.ndarray, name: str) -> None:
         and ((size := rows.positive("contract_size")) == _STANDARD_SIZE).any()
     ):
         is_other |= np.abs(size - _STANDARD_SIZE) > 0
+    for numbered in set(root) & {f"{name}{digit}" for digit in range(1, 10)}:
+        is_other |= root == numbered
     if is_other.any():
         is_other &= rows.problems == ""
-        rows.problems[is_other] = root[is_other] + ADJUSTED
-    for adjusted in set(root) & {f"{name}{digit}" for digit in range(1, 10)}:
-        is_adjusted = (root == adjusted) & (rows.problems == "")
-        rows.problems[is_adjusted] = adjusted + ADJUSTED
+        rows.problems[is_other] = adjusted(root[is_other])
 
 
 def _frame(columns: Columns, is_kept: np.ndarray) -> pd.DataFrame:

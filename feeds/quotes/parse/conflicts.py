@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from ....config.errors import Message, joined
 from ...chain import Chain
 
 KEY = ("root", "expiry", "strike", "is_call", "problem")
@@ -28,7 +29,7 @@ def conflict(
         if moment == other_moment and (count := _differing(first.quotes, second.quotes, rows)):
             found.append(_words(first, second, count))
     more = [f"And {len(found) - _SHOWN} more pairs."] if found[_SHOWN:] else []
-    return " ".join([*found[:_SHOWN], *more]) or None
+    return joined(" ", [*found[:_SHOWN], *more]) or None
 
 
 def _differing(used: pd.DataFrame, other: pd.DataFrame, rows: pd.DataFrame) -> int:
@@ -43,9 +44,12 @@ def _differing(used: pd.DataFrame, other: pd.DataFrame, rows: pd.DataFrame) -> i
 def _words(used: Chain, other: Chain, count: int) -> str:
     extent = f"disagree on {count:,} contract{'s' * (count > 1)} of {used.trade_date}"
     if used.source == other.source:
-        return (
-            f"Two tables in {used.source} {extent}. The first is used. To choose, "
-            "delete the other, or name a sheet with --set sheet=NAME."
+        return Message(
+            "conflict",
+            "Two tables in {source} {extent}. The first is used. To choose, "
+            "delete the other, or name a sheet with {set:sheet=NAME}.",
+            source=used.source,
+            extent=extent,
         )
     return (
         f"{used.source} and {other.source} {extent}. {used.source} is used, as the first by name. "

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ....config.errors import InputError
+from ....config.errors import InputError, Message
 from ...cells.deltas import read_delta
 from ...cells.text import simplify
 from .rows import Columns, Rows
@@ -52,8 +52,9 @@ def _by_delta(rows: Rows, columns: Columns) -> Columns:
     if is_unsided.any() and not is_put.any():
         side = rows.settings.option_type
         is_put = is_unsided & (side == "put")
-        fix = "" if side else "; if they are puts', --set option_type=put"
-        rows.notes.append(f"Deltas with no side are taken as {side or 'call'}s'{fix}.")
+        fix = "." if side else "; if they are puts', {set:option_type=put}."
+        words = "Deltas with no side are taken as {side}s'" + fix
+        rows.notes.append(Message("delta_side", words, side=side or "call"))
 
     found = {"vol": _with_spreads(rows, columns["vol"], is_put)}
     vol = np.where(

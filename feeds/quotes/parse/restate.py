@@ -1,4 +1,4 @@
-"""A chain that was read under some facts of its instrument, as others would have made it."""
+"""Restating a kept chain after the user changes its calendar, hours, currency or exercise style."""
 
 from dataclasses import replace
 
@@ -7,10 +7,9 @@ import numpy as np
 from ....config.instruments import Instrument
 from ...chain import Chain
 from ..index.clock import Clock
-from .terms import YEAR_SECONDS, settlement_day, settlement_moments, usually_early
+from .terms import YEAR_SECONDS, assumed_style, settlement_day, settlement_moments, usually_early
 
 _TIMING = ("calendar", "close", "settlement", "evening_roots")
-_ASSUMED_STYLE = "is taken to have"
 
 
 def restated(
@@ -29,7 +28,8 @@ def restated(
         return chain, facts
     if given.exercise and chain.quotes[["bid", "ask", "last"]].notna().to_numpy().any():
         quotes = chain.quotes.assign(is_american=given.exercise == "american")
-        notes = tuple(note for note in chain.notes if _ASSUMED_STYLE not in note)
+        guesses = assumed_style(chain.symbol, True), assumed_style(chain.symbol, False)
+        notes = tuple(note for note in chain.notes if note not in guesses)
         chain = replace(chain, quotes=quotes, notes=notes)
     if any(getattr(old, name) != getattr(new, name) for name in _TIMING):
         chain = _retimed(chain, Clock(old), Clock(new))

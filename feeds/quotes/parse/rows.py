@@ -11,7 +11,8 @@ from ....config.reading import Reading
 from ...cells.contracts import Contracts
 from ...cells.dates import read_day
 from ...cells.numbers import Numbers, read_numbers
-from ...cells.text import convert, is_blank, matches, shown, unmerged
+from ...cells.text import convert, is_blank, matches, unmerged
+from ...problems import bad_cell
 from ..index.melt import column_of
 from ..index.scan import Scan
 from ..schema.names import PRICES, VOLS
@@ -99,12 +100,8 @@ class Rows:
         if not is_bad.any():
             return
         positions = np.flatnonzero(is_bad & (self.problems == ""))
-        cells = self.text(field).take(positions).to_pylist() if self.has(field) else None
-        label = field.replace("_", " ")
-        self.problems[positions] = [
-            f"the {label} {shown(cell)} is {what}" if cell else f"the {label} is missing"
-            for cell in cells or [""] * len(positions)
-        ]
+        cells = self.text(field).take(positions).to_pylist() if self.has(field) else [""]
+        self.problems[positions] = [bad_cell(field, cell, what) for cell in cells]
 
     def flag_unreadable(self, *fields: str) -> None:
         """Flag the cells of `fields` that are neither a number nor a sign for none."""

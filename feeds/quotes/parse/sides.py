@@ -45,9 +45,11 @@ def by_prices(rows: Rows, columns: Columns) -> np.ndarray:
     if max(slopes) < -_CLEAR_SLOPE:
         return 1 - is_call
     if title := rows.plan.title("side"):
-        raise InputError(
-            f"the values of column {title!r} do not say call or put. "
-            "Name its two codes, the call's first, as in --set call_put=0,1."
+        raise InputError.of(
+            "side_codes",
+            "the values of column {title!r} do not say call or put. Name its two codes, the call's "
+            "first, as in {set:call_put=0,1}.",
+            title=title,
         )
     raise InputError(
         "its repeated columns are not one of calls and one of puts. "

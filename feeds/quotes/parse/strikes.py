@@ -17,9 +17,10 @@ def strikes(rows: Rows, columns: Columns) -> np.ndarray:
     strike = rows.number("strike")
     rows.flag(np.isnan(strike), "strike", "not a number")
     if (strike < 0).sum() > rows.count / 10:
-        raise InputError(
+        raise InputError.of(
+            "negative_strikes",
             "many strikes are negative. If they are logarithms, as ln(strike / forward), say so "
-            "with --set grid_strikes=log."
+            "with {set:grid_strikes=log}.",
         )
     return strike
 
@@ -28,9 +29,10 @@ def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
     moneyness, title = rows.number("moneyness"), simplify(rows.plan.title("moneyness"))
     rows.flag(~(moneyness > 0), "moneyness", "not a positive number")
     if (moneyness < 0).sum() > rows.count / 10:
-        raise InputError(
+        raise InputError.of(
+            "negative_strikes",
             "its moneyness is negative in places. Write it as strike over spot, or if it is "
-            "ln(strike / forward), say so with --set grid_strikes=log."
+            "ln(strike / forward), say so with {set:grid_strikes=log}.",
         )
     if rows.has_percent_sign("moneyness") or (moneyness > _PERCENT_MONEYNESS).mean() > 0.5:
         moneyness /= 100
@@ -41,13 +43,18 @@ def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
         base, columns["forward"] = "forward", unit_forward(rows)
     if np.isnan(columns[base]).all():
         if rows.has(needed := rows.settings.moneyness):
-            raise InputError(
-                f"its strikes are relative, and column {rows.plan.title(needed)!r} has no "
-                f"{needed} for this day. Fill it in, or give --set spot=LEVEL."
+            raise InputError.of(
+                "no_level",
+                "its strikes are relative, and column {title!r} has no {needed} for this day. Fill "
+                "it in, or give {set:spot=LEVEL}.",
+                title=rows.plan.title(needed),
+                needed=needed,
             )
-        raise InputError(
-            f"its strikes are relative and it has no {rows.settings.moneyness}. Name the column "
-            f"with --set columns.{rows.settings.moneyness}=NAME, or give --set spot=LEVEL."
+        raise InputError.of(
+            "no_level",
+            "its strikes are relative and it has no {base}. Name the column with "
+            "{set:columns.{base}=NAME}, or give {set:spot=LEVEL}.",
+            base=rows.settings.moneyness,
         )
     rows.flag(np.isnan(columns[base]), base, "not a positive number")
     rows.notes.append(f"Moneyness is taken as strike over {base}.")

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from ....config.calendars import is_session
-from ....config.errors import InputError
+from ....config.errors import InputError, Message
 from ....config.instruments import CLOSING_ROOTS, KNOWN, ROOTS, Instrument
 from ...cells.dates import read_moment
 from ...cells.months import ExpiryRule, are_months, read_month
@@ -63,12 +63,20 @@ def american(
         usual = facts.exercise == "american"
     else:
         usual = _seems_american(rows, columns, facts)
-        style, other = ("American", "european") if usual else ("European", "american")
-        fix = f"--set instruments.{name}.exercise={other}"
-        if name == UNNAMED:
-            name, fix = "The underlying", "name it with --symbol"
-        rows.notes.append(f"{name} is taken to have {style} options; if not, {fix}.")
+        rows.notes.append(assumed_style(name, usual))
     return np.where(np.isnan(told), usual, told == 1)
+
+
+def assumed_style(symbol: str, is_american: bool) -> Message:
+    """The note that the exercise style of `symbol` is a guess."""
+    style, other = ("American", "european") if is_american else ("European", "american")
+    words = (
+        "{name} is taken to have {style} options; if not, "
+        "{set:instruments.{name}.exercise={other}}."
+    )
+    if symbol == UNNAMED:
+        words = "The underlying is taken to have {style} options; if not, name it with --symbol."
+    return Message("style_guessed", words, name=symbol, style=style, other=other)
 
 
 def _seems_american(rows: Rows, columns: Columns, facts: Instrument) -> bool:
@@ -170,10 +178,12 @@ def written_expiries(rows: Rows, clock: Clock) -> np.ndarray:
 
 def _by_the_rule(rows: Rows, facts: Instrument) -> np.ndarray:
     if not facts.expiry_rule:
-        raise InputError(
-            f"column {rows.plan.title('expiry')!r} holds contract months, and the day on which "
-            "they expire is not known. Name a listed symbol, or give the exchange's rule, as in "
-            "--set 'instruments.SYMBOL.expiry_rule=third Friday'."
+        raise InputError.of(
+            "expiry_rule",
+            "column {title!r} holds contract months, and the day on which they expire is not "
+            "known. Name a listed symbol, or give the exchange's rule, as in "
+            "{set:'instruments.SYMBOL.expiry_rule=third Friday'}.",
+            title=rows.plan.title("expiry"),
         )
     rule = ExpiryRule(facts.expiry_rule, facts.calendar)
     rows.notes.append(f"Contract months are dated by the rule: {rule.text}.")

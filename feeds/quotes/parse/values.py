@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ....config.errors import InputError
+from ....config.errors import InputError, Message
 from ....config.reading import Unit
 from ...cells.units import HIGHEST_YIELD, as_decimal, names_percent, vol_unit
 from ..schema.columns import user_mapping
@@ -90,9 +90,11 @@ def _rates(rows: Rows) -> np.ndarray:
         rows.notes.append("Rates are read as per cent, compounded continuously.")
     rates = as_decimal(rates, unit)
     if (np.abs(rates) > 1).mean() > 0.5:
-        raise InputError(
-            f"column {rows.plan.title('rate')!r} has rates of over 100%. Give their unit with "
-            "--set rate_unit=percent, or leave the column out with --set columns.rate=."
+        raise InputError.of(
+            "rate_unit",
+            "column {title!r} has rates of over 100%. Give their unit with "
+            "{set:rate_unit=percent}, or leave the column out with {set:columns.rate=}.",
+            title=rows.plan.title("rate"),
         )
     return rates
 
@@ -102,9 +104,8 @@ def _unit_of(rows: Rows, rates: np.ndarray) -> Unit:
         return rows.scan.rate_unit(rates, rows.settings.decimal)
     unit = rows.scan.carry_units.of_rates(rows.settings.decimal)
     taken, other = ("per cent", "decimal") if unit == "percent" else ("decimals", "percent")
-    rows.notes.append(
-        f"The file's rates and yields as a whole suggest {taken}; if not, --set rate_unit={other}."
-    )
+    words = "The file's rates and yields as a whole suggest {taken}; if not, {set:rate_unit={to}}."
+    rows.notes.append(Message("rate_unit_guessed", words, taken=taken, to=other))
     return unit
 
 
@@ -159,9 +160,11 @@ def prices(rows: Rows, is_old: np.ndarray) -> tuple[Columns, Columns]:
         others["other_price"] = _option_price(rows, "other_price")
     alike = [field for field in ("mark", "last") if _is_the_underlyings(rows, field)]
     if alike and not (rows.has("bid") or any((own > 0).any() for own in others.values())):
-        raise InputError(
-            f"column {rows.plan.title(alike[0])!r} is the same on every row, as the spot is. "
-            "Name the column of the options' prices with --set columns.mark=NAME."
+        raise InputError.of(
+            "constant_price",
+            "column {title!r} is the same on every row, as the spot is. Name the column of the "
+            "options' prices with {set:columns.mark=NAME}.",
+            title=rows.plan.title(alike[0]),
         )
     named = user_mapping(rows.settings).keys() & {"mark", "call_mark", "put_mark"}
     is_open = not (named or rows.layout.settles_at_fresh_close)

@@ -53,9 +53,10 @@ def on_their_axis(views: list[View], header: Header, words: str, settings: Readi
     if not (is_log or 0 in levels.values()) or (
         not is_percent and max(levels.values()) > _FARTHEST_LOG
     ):
-        raise InputError(
+        raise InputError.of(
+            "grid_strikes",
             "the titles of its grid may be logarithms of moneyness, deltas or per cent off the "
-            "money. Say which with --set grid_strikes=log, delta or percent."
+            "money. Say which with {set:grid_strikes=log}, delta or percent.",
         )
     scale = 100 if is_percent else 1
     return [{"vol": i, "moneyness": repr(x / scale), "axis": "log"} for i, x in levels.items()]

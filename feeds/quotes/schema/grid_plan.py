@@ -71,9 +71,10 @@ def _views_of_points(points: list[Point], header: Header, settings: Reading) -> 
     if settings.grid_strikes:
         is_relative = settings.grid_strikes == "percent"
     if not is_relative and len(levels) < len(points):
-        raise InputError(
-            "the titles beside ATM do not look like per cent of the spot. If they are, say so "
-            "with --set grid_strikes=percent, or if they are deltas, --set grid_strikes=delta."
+        raise InputError.of(
+            "grid_strikes",
+            "the titles beside ATM do not look like per cent of the spot. If they are, say so with "
+            "{set:grid_strikes=percent}, or if they are deltas, {set:grid_strikes=delta}.",
         )
     return [
         {"vol": column, "years": repr(years)}
@@ -119,9 +120,10 @@ def _matrix(
     is_told = settings.vol_unit or re.search(r"vol|smile|surface|(?<![a-z])iv(?![a-z])", words)
     if not (is_told or "axis" in first):
         if not (is_series and "years" in shared and "moneyness" in first):
-            raise InputError(
+            raise InputError.of(
+                "grid_values",
                 "its grid may hold vols or prices. If they are vols, say so with "
-                "--set vol_unit=percent or --set vol_unit=decimal."
+                "{set:vol_unit=percent} or {set:vol_unit=decimal}.",
             )
         notes.append("Figures of one tenor by day and moneyness are taken to be vols.")
     if "strike" in views[0] and _are_per_cent(views, header, shared, settings):
@@ -151,7 +153,8 @@ def _are_per_cent(views: list[View], header: Header, shared: View, settings: Rea
     is_far = spots and not any(min(levels) / 2 < spot < 2 * max(levels) for spot in spots)
     if is_far or "moneyness" in f"{header.above} {header.titles[0]}".lower():
         return True
-    raise InputError(
+    raise InputError.of(
+        "grid_strikes",
         "the titles of its grid may be strikes or per cent of the spot. Say which with "
-        "--set grid_strikes=absolute or --set grid_strikes=percent."
+        "{set:grid_strikes=absolute} or {set:grid_strikes=percent}.",
     )

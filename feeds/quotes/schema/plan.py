@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....config.errors import InputError
+from ....config.errors import InputError, Message
 from ....config.reading import Reading
 from ...cells.dates import read_day, readings
 from ...cells.deltas import read_delta
@@ -26,6 +26,8 @@ _LONGEST_YEARS, _LONGEST_FIRST_YEARS = 30, 6
 _SESSIONS = re.compile("business|trading|working", re.IGNORECASE)
 _UNITS = {"d": "days", "m": "months", "y": "years"}
 
+_ONE_SIDE = Message("one_side", " If all are of one kind: {set:option_type=call}.")
+_ONE_EXPIRY = Message("one_expiry", " If there is one only: {set:expiry=YYYY-MM-DD}.")
 MORE_PAGES = (
     "The reply links to a next page, so pages of the chain are missing. Fetch them all into one "
     "folder, and give that."
@@ -170,13 +172,13 @@ def _with_side(view: View, header: Header, name: str, settings: Reading, notes: 
         notes.append("The file tells no calls from puts, so its vols are read, not its prices.")
         return vols
     if unread:
-        raise InputError(
-            f"the values of column {unread[0]!r} do not say call or put. "
-            "Name its two codes, the call's first, as in --set call_put=0,1."
+        raise InputError.of(
+            "side_codes",
+            "the values of column {title!r} do not say call or put. Name its two codes, the call's "
+            "first, as in {set:call_put=0,1}.",
+            title=unread[0],
         )
-    raise _lacks(
-        "tells calls from puts", "side", header, " If all are of one kind: --set option_type=call."
-    )
+    raise _lacks("tells calls from puts", "side", header, _ONE_SIDE)
 
 
 def _one_term(view: View, header: Header) -> View:
@@ -232,9 +234,11 @@ def _tenor_field(title: str, cells: list[str]) -> str:
     is_short = min(numbers) < _LONGEST_FIRST_YEARS and max(numbers) <= _LONGEST_YEARS
     if is_short and not all(number.is_integer() for number in numbers):
         return "years"
-    raise InputError(
-        f"column {title!r} may count days or years. Say which with --set 'columns.days={title}' "
-        f"or --set 'columns.years={title}'; there is also columns.months."
+    raise InputError.of(
+        "days_or_years",
+        "column {title!r} may count days or years. Say which with {set:'columns.days={title}'} or "
+        "{set:'columns.years={title}'}; there is also columns.months.",
+        title=title,
     )
 
 
@@ -255,15 +259,18 @@ def _complete(view: View, header: Header, settings: Reading, notes: list[str]) -
     if not expiry and (expiry := expiry_in_name(view, header, settings)):
         notes.append("The expiry is taken from the file's name.")
     if not expiry:
-        raise _lacks(
-            "holds the expiry", "expiry", header, " If there is one only: --set expiry=YYYY-MM-DD."
-        )
+        raise _lacks("holds the expiry", "expiry", header, _ONE_EXPIRY)
     return view | {"expiry": expiry.isoformat()}
 
 
 def _lacks(what: str, field: str, header: Header, other_fix: str = "") -> InputError:
     listed = ", ".join(title[:30] for title in header.titles[:40] if title)
-    return InputError(
-        f"no column {what}. The columns are: {listed}. "
-        f"Name it with --set columns.{field}=NAME.{other_fix}"
+    return InputError.of(
+        "no_column",
+        "no column {what}. The columns are: {listed}. Name it with "
+        "{set:columns.{field}=NAME}.{other_fix}",
+        what=what,
+        listed=listed,
+        field=field,
+        other_fix=other_fix,
     )
