@@ -33,6 +33,7 @@ def test_the_crisis_is_found_in_parameters_risk_returns_and_the_vix(days, tmp_pa
 
 
 def test_the_market_comes_first_and_bands_are_not_measures(days):
+    """By the crash probability, as these strikes are too few for the market's skewness."""
     found, market = study("SIM", EVENT).changes, study("SIM", EVENT, model="market").changes
     assert (found.index[0], market.index[0]) == ("market_atm_vol_30d", "atm_vol_30d")
     assert found.loc["market_crash_probability"].equals(market.loc["crash_probability"])

@@ -28,4 +28,4 @@ def test_seven_weeks_of_spx_give_a_close_and_calm_history(pipeline):
         WINDOW days AS (ORDER BY trade_date)
     """
     [(spread,)] = query(pipeline, f"SELECT stddev(x) FROM ({changes}) c WHERE abs(v) < 0.01")
-    assert spread < 0.15
+    assert spread < 0.15  # on quiet days, as docs/trust.md claims it; on others the jumps may move

@@ -82,7 +82,7 @@ def test_the_first_releases_days_say_how_they_get_their_surface(database):
     assert re.search(r"30-day vol is \d+\.\d%\. 30-day vol VIX of the chain", text)
     assert "jumpcal backfill SIM --source stored --profile tuned adds it" in text
     assert "stored without bands" in text
-    assert not re.search(r"\b(nan|NaN|None)\b", text)
+    assert not re.search(r"\b((?i:nan)|None)\b", text)  # the page's English has a "none"
 
 
 def test_a_smile_has_the_stored_vols_between_its_european_bid_and_ask(database):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jumpcal.analysis.simulation import smile_noise
 from jumpcal.engine import (
     Bates,
     BlackScholes,
@@ -47,6 +48,14 @@ def surface_of(model, years=None, strikes=21, noise=0.0):
     strike = 100 * np.exp(0.2 * np.sqrt(years) * np.linspace(-2.8, 1.6, strikes))
     vols = vols_of(model, 100.0, strike, years) + noise
     return Quotes.from_vols(100.0, strike, years, vols, half_spread=0.05)
+
+
+def near_the_money(model, seed):
+    """Noisy vols within 10% of the forward, as in a vendor's grid: they leave the jumps loose."""
+    random, strike = np.random.default_rng(seed), np.linspace(90, 110, 9)
+    years = np.array([[28], [63], [91], [182], [364]]) / 365
+    noise = [smile_noise(random, strike.size, 0.002) for _ in years]
+    return Quotes.from_vols(100.0, strike, years, vols_of(model, 100.0, strike, years) + noise)
 
 
 def random_model(model_type, random, corner_share=0.0):

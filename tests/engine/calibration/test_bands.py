@@ -39,6 +39,7 @@ def test_a_few_strikes_near_the_money_do_not_tell_the_jumps_share():
 
 
 def test_a_wrong_model_reaches_the_true_price_of_a_crash():
+    """No fit of Merton is near it, so it is the stored band, widened to the market's, that must."""
     surface = noisy(0)
     own = risk(calibrate(Merton, surface).model)
     market = crash_probability(fit_surface(surface), 30 / 365)

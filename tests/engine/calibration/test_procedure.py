@@ -5,12 +5,13 @@ import pytest
 
 from jumpcal.analysis.simulation import CALM, CRISIS, smile_noise
 from jumpcal.engine import Bates, Heston, Merton, Quotes, calibrate
+from jumpcal.engine.analytics.measures import variances
 from jumpcal.engine.calibration import optimizers
 from jumpcal.engine.calibration.fitter import Fitter
 from jumpcal.engine.calibration.options import Options
 from jumpcal.engine.calibration.regularisation import LONGEST_GAP, Yesterday, regularise
 from jumpcal.engine.calibration.search import search
-from support.models import BATES, EXAMPLES, YEARS, random_model, surface_of
+from support.models import BATES, EXAMPLES, YEARS, near_the_money, random_model, surface_of
 
 MERTON = EXAMPLES["merton"]
 
@@ -37,22 +38,38 @@ def test_a_false_minimum_is_left_on_the_first_day_that_the_market_moves():
     assert today.is_regime_switch and today.fit.iv_rmse <= 1.1 * best.iv_rmse
 
 
-def test_quiet_days_are_calm_at_a_small_cost():
+def quiet_days(quotes):
+    """The daily changes in `ln jump_rate` of the regularised fits and of the best, and the cost."""
     best, kept = [], [calibrate(Bates, noisy(CALM, 99, 0.0005))]
-    for seed in range(12):
-        best.append(calibrate(Bates, noisy(CALM, seed, 0.004)))
-        kept.append(calibrate(Bates, best[-1].surface, previous=kept[-1]))
-    assert np.mean([k.iv_rmse / b.iv_rmse for k, b in zip(kept[1:], best, strict=True)]) < 1.15
-    steps = [np.diff(np.log([f.model.jump_rate for f in fits])) for fits in (kept, best)]
-    assert np.abs(steps[0]).max() < np.log(2)
-    assert steps[0].std() < 0.6 * steps[1].std()
+    for today in quotes:
+        best.append(calibrate(Bates, today))
+        kept.append(calibrate(Bates, today, previous=kept[-1]))
+    cost = np.mean([k.iv_rmse / b.iv_rmse for k, b in zip(kept[1:], best, strict=True)])
+    return *(np.diff(np.log([f.model.jump_rate for f in fits])) for fits in (kept, best)), cost
+
+
+def test_quiet_days_are_calm_at_a_small_cost_where_the_best_fits_leap():
+    kept, best, cost = quiet_days(near_the_money(CALM, seed) for seed in range(12))
+    assert np.abs(kept).max() < np.log(2) < np.abs(best).max()
+    assert kept.std() < 0.2 * best.std()
+    assert cost < 1.05  # the limit of docs/trust.md
+
+
+def test_quiet_days_are_calm_where_far_strikes_tell_the_jumps():
+    """The best fits do not leap here, so the bound is that of docs/trust.md for whole chains."""
+    kept, best, cost = quiet_days(noisy(CALM, seed, 0.004) for seed in range(12))
+    assert kept.std() < 0.15 < best.std()
+    assert cost < 1.05
 
 
 @pytest.mark.parametrize("truth", [CRISIS, replace(CALM, jump_rate=1, v0=0.009)])
 def test_a_crash_or_a_change_in_the_jumps_alone_shows_on_its_first_day(truth):
-    yesterday = calibrate(Bates, noisy(CALM, 0, 0.0003))
-    today = calibrate(Bates, noisy(truth, 1, 0.0003), previous=yesterday)
-    assert today.model.values == pytest.approx(truth.values, rel=0.2)
+    yesterday, quotes = calibrate(Bates, noisy(CALM, 0, 0.0003)), noisy(truth, 1, 0.0003)
+    today = calibrate(Bates, quotes, previous=yesterday).model
+    assert today.values == pytest.approx(calibrate(Bates, quotes).model.values, rel=0.01)
+    # The noise alone puts the crisis's best `jump_mean` 16% off, as it trades against `jump_rate`.
+    assert today.values == pytest.approx(truth.values, rel=0.2)
+    assert variances(today) == pytest.approx(variances(truth), rel=0.05)
 
 
 def test_the_prior_weakens_with_the_gap_and_ends_after_a_month():

@@ -137,9 +137,9 @@ def test_a_crash_is_valid_data():
 
 def test_last_prices_serve_where_there_are_no_quotes():
     pulled = changed(chain(), last=lambda q: (q.bid + q.ask) / 2, bid=np.nan, ask=np.nan)
-    market = prepared(changed(pulled, f"line == {PUT}", last=np.nan))
+    market = prepared(changed(pulled, f"line == {PUT}", last=np.nan), RATES)
     quotes = market.fitted
-    assert np.allclose(quotes.market_iv, skewed(quotes.strike, quotes.years), atol=2e-5)
+    assert np.allclose(quotes.market_iv, skewed(quotes.strike, quotes.years), atol=1e-8)
     assert quotes.half_spread.isna().all() and reasons(market)[PUT] == "no_price"
     assert any("last or settlement prices" in note for note in market.notes)
 
