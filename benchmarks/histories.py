@@ -48,12 +48,12 @@ class Searched:
 
 
 @dataclass(frozen=True)
-class History:
+class FittedDays:
     days: Sequence[Searched]
     results: list[Regularised]
 
     @classmethod
-    def over(cls, days: Sequence[Searched]) -> "History":
+    def over(cls, days: Sequence[Searched]) -> "FittedDays":
         results = [Regularised(days[0].best, days[0].best, False)]
         for before, day in pairwise(days):
             last, elapsed = results[-1].fit, (day.day - before.day).days / 365

@@ -17,7 +17,7 @@ from ..engine.calibration.options import ClockKind
 from ..engine.model import Model
 from ..market.state import quotes_of
 from . import samples
-from .histories import History, Searched
+from .histories import FittedDays, Searched
 from .targets import exit_code, show
 
 Choice = tuple[type[Model], ClockKind]
@@ -33,7 +33,7 @@ def compare(title: str, days: dict[date, Quotes], targets: tuple[float, float]) 
     for choice in [*_DEFAULT, (DoubleBates, "calendar"), *_DESK]:
         model, clock = choice
         began = time.process_time()
-        history = History.over([Searched(model, each, clock, day) for day, each in days.items()])
+        history = FittedDays.over([Searched(model, each, clock, day) for day, each in days.items()])
         seconds[choice] = time.process_time() - began
         errors[choice] = own = _errors(history, choice)
         show(f"{model.name}, {clock}: mean error", 100 * own["fitted quotes"])
@@ -50,7 +50,7 @@ def compare(title: str, days: dict[date, Quotes], targets: tuple[float, float]) 
     show("time of desk's fits over the default's", desk / default, most=4)
 
 
-def _errors(history: History, choice: Choice) -> dict[str, float]:
+def _errors(history: FittedDays, choice: Choice) -> dict[str, float]:
     fits = history.fits[:: -(-len(history.fits) // _LEFT_OUT_DAYS)]
     errors = {
         "fitted quotes": history.errors()[0],

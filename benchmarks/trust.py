@@ -17,7 +17,7 @@ from ..engine.calibration.bands import MEASURES
 from ..engine.model import Model
 from ..engine.models import MertonSlice
 from . import samples
-from .histories import History, Searched
+from .histories import FittedDays, Searched
 from .targets import exit_code, show
 
 _TERMS = np.array([12, 25, 40, 60, 90, 135, 180, 270, 365, 545]) / 365
@@ -28,7 +28,7 @@ _BY_EXPIRY_DAYS = 120
 
 def bates(title: str, surfaces: list[Quotes], max_spread: float) -> None:
     print(f"{title}, Bates: {len(surfaces)} days")
-    history = History.over([Searched(Bates, surface) for surface in surfaces])
+    history = FittedDays.over([Searched(Bates, surface) for surface in surfaces])
     stored, best = history.errors()
     show("flips on quiet days", history.flips(), most=0)
     show(
@@ -50,11 +50,11 @@ def bates(title: str, surfaces: list[Quotes], max_spread: float) -> None:
     show("later starts: in each other's bands, % of days", 100 * _agreement(history), least=95)
 
 
-def _agreement(history: History) -> float:
+def _agreement(history: FittedDays) -> float:
     """Of backfills that start at even steps through the history, with the whole one."""
     last, agreed = len(history.days) - _SETTLING, []
     for first in np.linspace(0, last, _LATER_STARTS + 2)[1:-1].astype(int):
-        later = History.over(history.days[first : first + _SETTLING + _COMPARED])
+        later = FittedDays.over(history.days[first : first + _SETTLING + _COMPARED])
         for day in range(_SETTLING, len(later.days)):
             one, other = history.measures(first + day), later.measures(day)
             pairs = (one, other), (other, one)
@@ -73,7 +73,7 @@ def other_models(title: str, surfaces: list[Quotes]) -> None:
         (Svi, "b"),
     ):
         days = smiles[-_BY_EXPIRY_DAYS:] if model.is_per_expiry else surfaces
-        history = History.over([Searched(model, surface) for surface in days])
+        history = FittedDays.over([Searched(model, surface) for surface in days])
         stored, best = history.errors()
         print(f"{title}, {model.name}: {len(days)} days")
         if name == "jump_rate":
@@ -94,7 +94,7 @@ def breaks() -> None:
         "twice the jumps": replace(CALM, jump_rate=0.5),
     }.items():
         days = [Searched(Bates, _noisy(model, random)) for model in [CALM] * 5 + [after]]
-        old, new, found = map(_jump_variance, (CALM, after, History.over(days).fits[-1].model))
+        old, new, found = map(_jump_variance, (CALM, after, FittedDays.over(days).fits[-1].model))
         show(title, 100 * abs((found - new) / (old - new)), most=25)
 
 

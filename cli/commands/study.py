@@ -25,16 +25,16 @@ if TYPE_CHECKING:
     from ...db.read.rows import Rows
 
 
-class Part(StrEnum):
+class StudyTable(StrEnum):
     CHANGES = "changes"
     RETURNS = "returns"
     VIX = "vix"
 
 
 _TITLES = {
-    Part.CHANGES: "Daily means on each side, and the move on the event's day",
-    Part.RETURNS: "Daily log returns of the underlying, and tests of their normality",
-    Part.VIX: "Correlation with the VIX",
+    StudyTable.CHANGES: "Daily means on each side, and the move on the event's day",
+    StudyTable.RETURNS: "Daily log returns of the underlying, and tests of their normality",
+    StudyTable.VIX: "Correlation with the VIX",
 }
 _HEADINGS = {
     **{name: name for name in ("before", "after", "change", "p_value")},
@@ -68,15 +68,16 @@ def study(
     model: ModelOption = None,
     profile: ProfileOption = None,
     part: Annotated[
-        Part | None,
+        StudyTable | None,
         typer.Option(
-            metavar="|".join(Part), help="Print one table only. For CSV, the default is changes."
+            metavar="|".join(StudyTable),
+            help="Print one table only. For CSV, the default is changes.",
         ),
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Test what changed at an event, in the market and in a model."""
-    if part is Part.VIX and vix is None:
+    if part is StudyTable.VIX and vix is None:
         raise JumpcalError("--part vix needs a file of closes: add --vix FILE.")
     from ... import analysis
 
@@ -94,16 +95,16 @@ def study(
     print(_basis(found, risk_aversion), file=sys.stderr)
     tables = _tables(found)
     if part or format is Format.CSV:
-        print_rows(*tables[part or Part.CHANGES], format)
+        print_rows(*tables[part or StudyTable.CHANGES], format)
     elif format is Format.JSON:
         print_json(vars(found) | {name: json_records(*rows) for name, rows in tables.items()})
     else:
-        for name, rows in (tables | {Part.CHANGES: _digest(found)}).items():
+        for name, rows in (tables | {StudyTable.CHANGES: _digest(found)}).items():
             print(f"\n{_TITLES[name]}:")
             print_rows(*rows, format)
-            if name is Part.CHANGES:
+            if name is StudyTable.CHANGES:
                 print(_LEGEND)
-    if part is not Part.RETURNS:
+    if part is not StudyTable.RETURNS:
         print_cautions(found.cautions)
 
 
@@ -113,8 +114,8 @@ def _digest(found: "Study") -> "Rows":
     return ["measure", *_HEADINGS.values()], list(shown.itertuples())
 
 
-def _tables(found: "Study") -> dict[Part, "Rows"]:
-    frames = {part: getattr(found, part) for part in Part}
+def _tables(found: "Study") -> dict[StudyTable, "Rows"]:
+    frames = {part: getattr(found, part) for part in StudyTable}
     return {
         part: ([frame.index.name, *frame], list(frame.itertuples()))
         for part, frame in frames.items()

@@ -7,14 +7,14 @@ import numpy as np
 
 from ...config.calendars import sessions
 from .gauges import MARKET, RISK, Gauge
-from .records import Alert, Reading
+from .records import Alert, DayMeasures
 from .scoring import unusual_move
 from .wording import sentence
 
 LOOK_BACK = timedelta(days=365)
 
 
-def find_alerts(symbol: str, calendar: str, readings: Sequence[Reading]) -> tuple[Alert, ...]:
+def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> tuple[Alert, ...]:
     """The alerts of the last of `readings`: the market's, largest first, and then the models'.
 
     A model's measure alerts only if option prices made an unusual move the same way.

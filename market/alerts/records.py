@@ -9,7 +9,7 @@ Series = tuple[str | None, str]
 
 
 @dataclass(frozen=True)
-class Reading:
+class DayMeasures:
     """A stored day's measures. One that is missing is left out, or NaN."""
 
     trade_date: date
@@ -31,3 +31,6 @@ class Alert:
     @property
     def series(self) -> Series:
         return self.model, self.measure
+
+
+Reading = DayMeasures

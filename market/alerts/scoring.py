@@ -26,7 +26,9 @@ _MEDIAN_TO_STD = 1.4826
 
 
 @dataclass(frozen=True)
-class Move:
+class ScoredMove:
+    """A measure's change up to today. `score` is its size in usual moves, with its sign."""
+
     start: int
     """The place in the series from which it is measured."""
     sessions: int
@@ -37,7 +39,7 @@ class Move:
     """Of the earlier moves that it was compared with."""
 
 
-def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> Move | None:
+def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> ScoredMove | None:
     """The day's move to the last of `values` if that is unusual, else the week's, else None."""
     with np.errstate(divide="ignore", invalid="ignore"):
         scaled = gauge.scale(values)
@@ -51,12 +53,14 @@ def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> Move | Non
     earlier = (np.diff(scaled) / np.sqrt(gaps))[:-1][gaps[:-1] <= _MAX_SESSIONS]
     usual = _usual_move(earlier, gauge.prior)
 
-    def move(first: int) -> Move:
+    def move(first: int) -> ScoredMove:
         start, sessions = int(known[first]), int(gaps[first:].sum())
         score = float((scaled[-1] - scaled[first]) / (usual * sessions**0.5))
-        return Move(start, sessions, float(values[start]), float(values[-1]), score, earlier.size)
+        return ScoredMove(
+            start, sessions, float(values[start]), float(values[-1]), score, earlier.size
+        )
 
-    def size(move: Move) -> float:
+    def size(move: ScoredMove) -> float:
         return abs(move.score) / (1 if move.score * gauge.stress > 0 else _IF_CALMING)
 
     day = move(known.size - 2)

@@ -3,12 +3,12 @@
 from datetime import date
 
 from .gauges import Gauge
-from .scoring import Move
+from .scoring import ScoredMove
 
 _SHORT_HISTORY = 20
 
 
-def sentence(symbol: str, day: date, model: str | None, gauge: Gauge, move: Move) -> str:
+def sentence(symbol: str, day: date, model: str | None, gauge: Gauge, move: ScoredMove) -> str:
     what = f"the {gauge.name}" + (f" under {model}" if model else "")
     verb, advice = ("rose", gauge.if_up) if move.score > 0 else ("fell", gauge.if_down)
     span = "a day" if move.sessions == 1 else f"{move.sessions} sessions"

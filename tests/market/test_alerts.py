@@ -7,7 +7,7 @@ import pytest
 
 from jumpcal.config.calendars import sessions
 from jumpcal.market.alerts.find import find_alerts
-from jumpcal.market.alerts.records import Reading
+from jumpcal.market.alerts.records import DayMeasures
 
 DAYS = sessions("XNYS", date(2021, 1, 4), date(2023, 12, 29))
 VOL, TOTAL_VOL = (None, "atm_vol_30d"), ("bates", "total_vol")
@@ -20,7 +20,7 @@ def walk(count, size=0.04, seed=0):
 def alerts(series, days=DAYS):
     """Of the last day."""
     rows = zip(days, zip(*series.values(), strict=True), strict=False)
-    readings = [Reading(day, dict(zip(series, row, strict=True))) for day, row in rows]
+    readings = [DayMeasures(day, dict(zip(series, row, strict=True))) for day, row in rows]
     return find_alerts("SIM", "XNYS", readings)
 
 
