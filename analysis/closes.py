@@ -28,7 +28,7 @@ def read_closes(source: str, settings: Reading) -> pd.Series:
         try:
             found += [_closes(table, settings) for table in read_tables(file, _is_header, settings)]
         except InputError as error:
-            raise InputError(f"{file}: {error}") from None
+            raise error.within(file) from None
     return cast(pd.Series, pd.concat(found).groupby(level=0).last())
 
 

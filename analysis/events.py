@@ -85,7 +85,7 @@ def study(
         (2, True)
     """
     if not (event := event_day(event, crisis)):
-        raise JumpcalError("Name the event, with --event YYYY-MM-DD or --crisis NAME.")
+        raise JumpcalError("A study needs an `event`, as YYYY-MM-DD, or the name of a `crisis`.")
     start, end = window(crisis, optional_date(start), optional_date(end))
     database, symbol, profile = locate(symbol, profile)
     stored = read_measures(symbol, model, profile, risk_aversion)
@@ -146,7 +146,7 @@ def _sides(
         raise JumpcalError(
             f"A study needs days on both sides of {event}, and {which} run from "
             f"{known[0]} to {known[-1]}. Backfill more days, "
-            "or change --event, --from or --to."
+            "or move the event or the window."
         )
     return before if start else before[-SIDE_DAYS:], after if end else after[:SIDE_DAYS]
 

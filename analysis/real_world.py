@@ -8,7 +8,7 @@ from ..engine.pricing.european import Priceable
 
 NO_JUMPS = (
     "A risk aversion changes a model's jumps, and the market's surface has no model. "
-    "Drop it, or choose --model bates or merton."
+    "Drop it, or choose the model bates or merton."
 )
 
 _MAX_AVERSE = 20.0
@@ -21,7 +21,7 @@ def real_world(model: Priceable, risk_aversion: float) -> JoinedModel:
     if not (isinstance(model, JoinedModel) and LognormalJumps in model.parts):
         raise JumpcalError(
             f"A risk aversion changes lognormal jumps, and {model.name} has none. "
-            "Choose --model bates or merton."
+            "Choose the model bates or merton."
         )
     if not abs(risk_aversion) <= _MAX_AVERSE:
         raise JumpcalError(

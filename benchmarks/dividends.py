@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import QuantLib as ql
 
+from ..config.errors import code_of
 from ..engine.pricing.black import black_price, implied_vol
 from ..engine.pricing.cash_dividends import CashDividends, premium_at_vol, premium_in_price
 from ..market import Market, load_market
@@ -121,7 +122,7 @@ def _loaded(chain: pd.DataFrame, options: dict[str, Any]) -> Market:
 
 
 def _is_contradicted(market: Market) -> bool:
-    return any("contradicts the dividends" in note for note in market.notes)
+    return "dividends_contradicted" in map(code_of, market.notes)
 
 
 def _worst_expiry(chain: pd.DataFrame, market: Market) -> float:

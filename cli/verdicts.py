@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..config.errors import code_of
 from ..config.settings import Settings
 from ..feeds.chain import Chain
 from ..market.build import build_market
+from ..market.curve import NO_RATES
 
 _MONTH = 30 / 365
 
@@ -24,7 +26,7 @@ class Verdict:
 
 
 def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> Verdict:
-    """As a run with no `--rates` would find it."""
+    """The day as a run with no `--rates` would find it, less the notes that it has no rates."""
     if holiday := chain.holiday_after(previous):
         return Verdict("skipped", reason=holiday)
     profile, instrument = settings.as_profile(), settings.instrument(chain.symbol)
@@ -35,5 +37,5 @@ def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> Verdict
     is_near = quotes["years"] == quotes["years"][np.abs(quotes["years"] - _MONTH).argmin()]
     forward = float(quotes["forward"][is_near][0])
     vol = np.interp(forward, quotes["strike"][is_near], quotes["market_iv"][is_near])
-    notes = tuple(note for note in market.notes if "rates" not in note)
+    notes = tuple(note for note in market.notes if code_of(note) != NO_RATES)
     return Verdict("good", forward, float(vol), notes=notes)

@@ -48,7 +48,5 @@ def window(
         named = find_crisis(crisis)
         start, end = start or named.start, end or named.end
     if start and end and start > end:
-        raise JumpcalError(
-            f"The first day, {start}, is after the last, {end}. Check --from and --to."
-        )
+        raise JumpcalError(f"The first day, {start}, is after the last, {end}. Swap them.")
     return start, end

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..config.errors import Message
 from ..config.instruments import Instrument
 from ..config.profile import Profile
 from ..engine.implied.american_parity import next_rate
@@ -27,13 +28,22 @@ _DIVIDEND_ROUNDS, _SETTLED_WITH_DIVIDENDS = 4, 1e-3
 _STALE_SPOT = 0.01
 _RATE_GAP, _TELLING_YEARS = 0.02, 0.2
 
+NO_RATES = "no_rates"
+"""The code of every note that giving rates would remove."""
+
 # Notes hold no figure of the day, so that a backfill's summary can count them.
 _CURVE_NOTES = {
-    "implied": "No rates were given; they are implied from put-call parity.",
-    "assumed": "No rates were given and the quotes do not tell the rate; it leans on a prior of "
-    "usual rates. Give them with --rates.",
-    "assumed_zero": "No rates were given and the chain implies none; they are taken as zero. "
-    "Give them with --rates.",
+    "implied": Message(NO_RATES, "No rates were given; they are implied from put-call parity."),
+    "assumed": Message(
+        NO_RATES,
+        "No rates were given and the quotes do not tell the rate; it leans on a prior of "
+        "usual rates. Give them with {flag:rates}.",
+    ),
+    "assumed_zero": Message(
+        NO_RATES,
+        "No rates were given and the chain implies none; they are taken as zero. "
+        "Give them with {flag:rates}.",
+    ),
 }
 _DIVIDEND_NOTES = {
     frozenset(): "dividends as a continuous yield",
@@ -215,18 +225,22 @@ def _price_notes(market: MarketState, curve: RateCurve, profile: Profile) -> Ite
     elif note := _CURVE_NOTES.get(curve.record.source):
         yield note
     if curve.record.source == "implied" and market.basis == "last":
-        yield "Trades at different times can put implied rates far off; --rates is safer."
+        yield Message(
+            NO_RATES,
+            "Trades at different times can put implied rates far off; {flag:rates} is safer.",
+        )
     if market.basis != "vols" and np.ptp(sides := market.quotes["is_call"]) == 0:
         side = "calls" if sides[0] else "puts"
-        hint = f"; to fit those in the money too, --set side={side}" * (profile.side == "otm")
-        yield f"The chain has {side} only{hint}."
+        hint = "; to fit those in the money too, {set:side={side}}" * (profile.side == "otm")
+        yield Message("one_side", "The chain has {side} only" + hint + ".", side=side)
 
 
 def _dividend_notes(market: MarketState, dividends: FoundDividends) -> Iterator[str]:
     if dividends.is_contradicted:
-        yield (
+        yield Message(
+            "dividends_contradicted",
             "Put-call parity contradicts the dividends given, so they are not used. Check that the "
-            "dates are ex-dates, and the amounts as paid, not adjusted for a later split."
+            "dates are ex-dates, and the amounts as paid, not adjusted for a later split.",
         )
     if market.is_american:
         sources = frozenset(each.source for each in dividends.records)
@@ -245,9 +259,11 @@ def _rate_notes(
     if is_given and is_telling and not longest.is_american:
         implied, error = implied_rate(longest.pairs)
         if abs(implied - curve.zero.rate([longest.years])[0]) > _RATE_GAP + 3 * error:
-            yield (
+            yield Message(
+                "rates_contradicted",
                 "The rates given are over 2 points from those that put-call parity implies. Check "
-                "their currency and their unit; --set rate_unit=percent or decimal states that."
+                "their currency, and state their unit with {set:rate_unit=percent} or "
+                "{set:rate_unit=decimal}.",
             )
 
 

@@ -1,8 +1,6 @@
 """Checking the arguments of `load_market`, and reading the chain, rates and dividends they name."""
 
-import json
 import os
-import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -12,8 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..config import errors
-from ..config.errors import InputError, JumpcalError, SourceError
+from ..config.errors import InputError, JumpcalError, SourceError, within
 from ..config.instruments import Instrument, canonical_symbol
 from ..config.profile import Profile
 from ..config.schedule import due_session
@@ -27,21 +24,6 @@ from ..feeds.source import Source, open_source
 from ..feeds.tables.frames import Frame
 
 _LOOK_BACK = timedelta(days=7)
-_ASSIGNMENT = re.compile(
-    r"""--set\ (?:
-        '(?P<quoted>[^=]+=.*?)'(?=[.,;]?(?:\s|$))
-        | (?P<bare>decimal=[.,] | [^\s=]+=\S*?(?=[.,;)]*(?:\s|$)))
-    )""",
-    re.VERBOSE,
-)
-_NUMBER = re.compile(r"[\d.]*\d|N|LEVEL")
-_FLAGS = {
-    "--date YYYY-MM-DD": 'date="YYYY-MM-DD"',
-    "--from and --to": "date=",
-    "--rates": "rates=",
-    "--source FILE": "a file or a DataFrame",
-    'percent" or decimal': 'percent" or "decimal"',
-}
 
 
 def read_inputs(
@@ -133,7 +115,7 @@ def _chain(source: Source, day: date) -> Chain:
     chain = source.chain(day)
     if chain.fault:
         raise InputError(chain.fault)
-    unread = (f"Not read: {fault}" for fault in source.unreadable)
+    unread = (within("Not read", fault) for fault in source.unreadable)
     return replace(chain, notes=(*chain.notes, *unread))
 
 
@@ -152,28 +134,4 @@ def _with_rates(
     try:
         return paired(chain, open_rates(name, settings, day, day))
     except SourceError as error:
-        return paired(chain, Rates(()), outage=str(error))
-
-
-def for_python(message: str) -> str:
-    """`--set columns.bid=NAME` as `columns={"bid": "NAME"}`, and so on."""
-    message = _ASSIGNMENT.sub(_keyword, errors.for_python(message))
-    for flag, argument in _FLAGS.items():
-        message = message.replace(flag, argument)
-    return message
-
-
-def _keyword(found: re.Match[str]) -> str:
-    key, _, text = (found["quoted"] or found["bare"]).partition("=")
-    name, _, inner = key.partition(".")
-    if text in ("true", "false"):
-        value = text.title()
-    else:
-        value = text if _NUMBER.fullmatch(text) and name != "columns" else _quoted(text)
-    for part in reversed(inner.rsplit(".", 1) if inner else []):  # a symbol may hold a dot
-        value = f"{{{_quoted(part)}: {value}}}"
-    return f"{name}={value}"
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+        return paired(chain, Rates(()), outage=error.message)

@@ -11,7 +11,7 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ..config.errors import JumpcalError
+from ..config.errors import JumpcalError, Message, code_of, for_python
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -170,7 +170,7 @@ def load_market(
     import pandas as pd
 
     from .build import build_market
-    from .inputs import for_python, read_inputs
+    from .inputs import read_inputs
     from .state import quotes_of
 
     try:
@@ -178,10 +178,11 @@ def load_market(
         chain, *_, instrument = inputs
         market = build_market(*inputs, with_surface=False)
         if why := market.rejection:
-            raise JumpcalError(f"{chain.symbol} on {chain.trade_date} is rejected. {why}")
+            day = f"{chain.symbol} on {chain.trade_date}"
+            raise JumpcalError.of(code_of(why), "{day} is rejected. {why}", day=day, why=why)
     except JumpcalError as error:
-        error.args = (for_python(str(error)),)
-        raise
+        raise error.for_python().with_traceback(error.__traceback__) from None
+    notes = dict.fromkeys((*chain.notes, *market.notes))
     return Market(
         symbol=chain.symbol,
         trade_date=chain.trade_date,
@@ -193,7 +194,7 @@ def load_market(
         dividends=pd.DataFrame(map(vars, market.dividends), columns=list(_DIVIDENDS)).astype(
             _DIVIDENDS
         ),
-        notes=tuple(map(for_python, dict.fromkeys((*chain.notes, *market.notes)))),
+        notes=tuple(Message(code_of(note), "{text}", text=for_python(note)) for note in notes),
         _state=market,
         _instrument=instrument,
     )

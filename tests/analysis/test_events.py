@@ -76,7 +76,7 @@ def test_mistakes_are_named(database, tmp_path):
     store_all(database, crisis()[19:21])
     (tmp_path / "old.csv").write_text("date,close\n1990-01-02,17\n")
     for arguments, message in (
-        ({}, "--event YYYY-MM-DD or --crisis"),
+        ({}, "needs an `event`, as YYYY-MM-DD, or the name of a `crisis`"),
         ({"crisis": "lehman"}, "Did you mean 'lehman-2008'"),
         ({"event": DAYS[0]}, f"run from {DAYS[19]} to {EVENT}"),
         ({"crisis": "lehman-2008"}, f"the stored ones run from {DAYS[19]}"),

@@ -15,7 +15,6 @@ from jumpcal.analysis.simulation import simulate
 from jumpcal.config.errors import JumpcalError
 from jumpcal.flows.backfill import backfill
 from jumpcal.market import load, load_market
-from jumpcal.market.inputs import for_python
 from support.chains import emptied, write_days
 from support.postgres import query
 
@@ -198,20 +197,10 @@ def test_what_cannot_be_used_raises_with_the_reason(chain, change, asked, words)
     assert "--" not in str(caught.value)
 
 
-@pytest.mark.parametrize(
-    ("flags", "python"),
-    [
-        ("--set decimal=. or --set decimal=,", 'decimal="." or decimal=","'),
-        ("--set columns.rate=.", 'columns={"rate": ""}.'),
-        ("--set 'columns.days=T (d)'; or", 'columns={"days": "T (d)"}; or'),
-        ("--set call_put=0,1.", 'call_put="0,1".'),
-        ("--set strike_scale=0.001, or", "strike_scale=0.001, or"),
-        ("(--set drop_outliers=false)", "(drop_outliers=False)"),
-        ("--set instruments.A.B.exercise=x.", 'instruments={"A.B": {"exercise": "x"}}.'),
-    ],
-)
-def test_advice_is_spelled_for_python(flags, python):
-    assert for_python(flags) == python
+def test_notes_advise_arguments_and_not_flags(chain):
+    calls = chain[chain.type == "C"]
+    assert any('too, side="calls".' in note for note in load_market(calls, "SIM").notes)
+    assert any('rate_unit="percent"' in note for note in load_market(chain, "SIM", rates=0.2).notes)
 
 
 def test_a_live_chain_brings_its_rates_and_outlasts_their_outage(market):
