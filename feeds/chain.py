@@ -33,9 +33,6 @@ QUOTE_COLUMNS = {
 _QUOTED = ("strike", "is_call", "bid", "ask", "last", "vol", "ask_vol")
 _MOSTLY = 0.9
 
-ADJUSTED = " is an adjusted contract, with other terms"
-"""The `problem` of such a row, after its root. See `problems`."""
-
 Stated = dict[str, list[float]]
 """Columns for some contracts: `expiry` in days since 1970, `strike` and `is_call`, and whichever
 of `vol`, `delta`, `days` and `years` the source has, in its own units."""

@@ -47,7 +47,7 @@ class DividendFile:
     payments: tuple[tuple[date, float], ...]
 
     def added_to(self, chain: Chain) -> Chain:
-        """The chain with those that its options outlive. No other row of the file counts."""
+        """The chain with the dividends that go ex after its day and by its last expiry."""
         if "expiry" not in chain.quotes or chain.quotes["expiry"].isna().to_numpy().all():
             return chain
         last = chain.quotes["expiry"].max().date()
@@ -56,8 +56,8 @@ class DividendFile:
         return replace(chain, dividends=due, notes=notes if due else (*notes, _NONE_DUE))
 
 
-class Dividends:
-    """Those of a file, a folder, a glob or a DataFrame. No file is read twice."""
+class DividendSource:
+    """The cash dividends in a file, a folder, a glob or a DataFrame. No file is read twice."""
 
     def __init__(self, source: str | Frame, settings: Reading, for_all: bool = False) -> None:
         """`for_all` refuses a file that names no symbol, which would be taken for everyone's."""
@@ -95,9 +95,12 @@ class Dividends:
         return self._tables[file]
 
 
+Dividends = DividendSource
+
+
 def read_dividends(source: str | Frame, symbol: str, settings: Reading) -> DividendFile:
-    """One symbol's, from a file, a folder, a glob or a DataFrame."""
-    return Dividends(source, settings).of(symbol)
+    """One symbol's dividends, from a file, a folder, a glob or a DataFrame."""
+    return DividendSource(source, settings).of(symbol)
 
 
 def _named_for(file: File | Frame) -> str:
@@ -129,7 +132,7 @@ def _is_header(titles: Sequence[str]) -> bool:
 
 
 class _Table:
-    """Its cells, which are read only for a symbol that is asked for."""
+    """A table of dividends as text. A symbol's rows are parsed only when it is asked for."""
 
     def __init__(self, table: Table, settings: Reading) -> None:
         if not (found := _columns(table.header)):

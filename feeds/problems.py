@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .cells.text import shown
-from .chain import ADJUSTED
 
+_ADJUSTED = " is an adjusted contract, with other terms"
 _IMPOSSIBLE_DATE = r"the (expiry|trade date) '\d+[-/.]\d+[-/.]\d+.*not a date"
 
 
@@ -21,12 +21,12 @@ def bad_cell(field: str, cell: str | None, what: str) -> str:
 
 def adjusted(roots: np.ndarray) -> np.ndarray:
     """The problems of contracts that a split or a merger has given another deliverable."""
-    return roots + ADJUSTED
+    return roots + _ADJUSTED
 
 
 def is_adjusted(quotes: pd.DataFrame) -> np.ndarray:
     """Whether each row's problem is that its contract is adjusted."""
-    return quotes["problem"].str.endswith(ADJUSTED, na=False).to_numpy(bool)
+    return quotes["problem"].str.endswith(_ADJUSTED, na=False).to_numpy(bool)
 
 
 def has_impossible_date(quotes: pd.DataFrame) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..config.instruments import ROOTS, underlying_of
 from ..config.settings import Settings
 from .cells.file_names import named_day
 from .quotes.index.query import SourceQuery
-from .quotes.index.split import Split
+from .quotes.index.split import RowsByUnderlying
 from .quotes.index.spool import Spool
 from .quotes.index.survey import named_for_other_days, survey
 from .source import Source
@@ -38,7 +38,7 @@ class Universe:
     """The symbols of a source."""
 
     def __init__(self, name: str, query: SourceQuery, spool: Spool) -> None:
-        self._name, self._query, self._split = name, query, Split(query, spool)
+        self._name, self._query, self._split = name, query, RowsByUnderlying(query, spool)
         self._read(find_files(name))
         rows, settings = self._split.rows, query.settings
         if not rows:

@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..feeds.chain import ADJUSTED, Chain
+from ..feeds.chain import Chain
 from ..feeds.ladders import is_quoted
+from ..feeds.problems import is_adjusted
 from .state import Basis, Columns, by_expiry, numbers, take, unscreened
 
 _CARRIED = ("last", "volume", "spot", "forward", "rate", "dividend_yield")
@@ -22,7 +23,7 @@ def from_chain(chain: Chain) -> tuple[Basis, Columns]:
     """
     frame = chain.quotes
     basis, quotes = as_numbers(chain)
-    is_flagged = frame["problem"].str.endswith(ADJUSTED, na=False).to_numpy(bool)
+    is_flagged = is_adjusted(frame)
     quotes |= {
         "is_american": frame["is_american"].to_numpy(bool) & (basis != "vols"),
         "is_unread": (frame["problem"] != "").to_numpy(bool) & ~is_flagged,

@@ -54,7 +54,7 @@ def serve(
 ) -> None:
     """Calibrate each symbol after its exchange's close, every day, until stopped."""
     from ...config.settings import load_settings
-    from ...feeds.dividends import Dividends
+    from ...feeds.dividends import DividendSource
     from ...tasks.run.request import Request, check_all_symbols
 
     overrides = checked_overrides(profile, models, assignments)
@@ -72,7 +72,7 @@ def serve(
     shared |= {"all_symbols": all_symbols, "workers": workers, "scheduler": scheduler}
     if dividends:
         # A mistake shows now, not after the close.
-        Dividends(dividends, settings, for_all=all_symbols).of(names[0])
+        DividendSource(dividends, settings, for_all=all_symbols).of(names[0])
         shared["dividends"] = str(Path(dividends).expanduser().absolute())
     parameters = {name: shared | {"source": source and _absolute(sources[name])} for name in names}
 

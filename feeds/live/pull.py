@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from ...config.calendars import last_finished_session
 from ...config.errors import InputError, SourceError
 from ...config.reading import Reading
-from ..quotes.index.clock import Clock
+from ..quotes.index.clock import ExchangeClock
 from ..quotes.index.query import SourceQuery
 from ..quotes.index.spool import Spool
 from ..quotes.index.survey import Survey, survey
@@ -92,7 +92,7 @@ def _session(
     source: ChainSource,
     shown: date,
     request: SourceQuery,
-    clock: Clock,
+    clock: ExchangeClock,
     moment: datetime,
 ) -> date:
     """The day to store a reply under that shows the session `shown`."""

@@ -11,7 +11,7 @@ _SATURDAY = 5
 
 
 @dataclass(frozen=True)
-class Clock:
+class ExchangeClock:
     """`zone_name` is the zone of the times that name none, if it is not the exchange's."""
 
     facts: Instrument

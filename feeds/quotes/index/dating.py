@@ -19,7 +19,7 @@ from ...cells.text import distinct, shown
 from ..parse.rows import Rows
 from ..parse.terms import written_expiries, written_years
 from ..schema import titles
-from .clock import Clock
+from .clock import ExchangeClock
 from .query import SourceQuery
 from .scan import Scan
 from .spool import Spool
@@ -30,7 +30,7 @@ _FRIDAY, _SATURDAY = 4, 5
 
 
 @dataclass(frozen=True)
-class Part:
+class DayRows:
     """The rows that one table has for one day, or why they cannot be had."""
 
     day: date | None
@@ -44,7 +44,7 @@ class Part:
     note: str = ""
     fault: str | None = None
 
-    def on(self, day: date) -> "Part":
+    def on(self, day: date) -> "DayRows":
         """The same rows, on the day that the user gave."""
         if day == self.day:
             return self
@@ -52,7 +52,7 @@ class Part:
         return replace(self, day=day, note=f"The day is the one given{found}.", fault=None)
 
 
-def parts_of(scan: Scan, request: SourceQuery, spool: Spool) -> list[Part]:
+def parts_of(scan: Scan, request: SourceQuery, spool: Spool) -> list[DayRows]:
     """One part for each day in a table. After a break, only a day that had ended is whole."""
     source, clock = str(scan.file), scan.clock(request)
     by_day: dict[date | None, list[int]] = {}
@@ -66,18 +66,18 @@ def parts_of(scan: Scan, request: SourceQuery, spool: Spool) -> list[Part]:
         next(iter(by_day.values())).extend(undated)
 
     if None in by_day:
-        parts = [_inferred(Part(None, source, scan, by_day[None], True), scan, request, spool)]
+        parts = [_inferred(DayRows(None, source, scan, by_day[None], True), scan, request, spool)]
     else:
         note = "The session is worked out from the time stamp." if scan.plan.is_stamped else ""
         parts = [
-            Part(day, source, scan, places, scan.plan.is_stamped, note=note)
+            DayRows(day, source, scan, places, scan.plan.is_stamped, note=note)
             for day, places in by_day.items()
         ]
     if not scan.damage:
         return parts
     whole = parts[:-1] if scan.is_in_day_order else []
     fault = within(source, scan.damage)
-    return whole + [Part(part.day, source, fault=fault) for part in parts[len(whole) :]]
+    return whole + [DayRows(part.day, source, fault=fault) for part in parts[len(whole) :]]
 
 
 def weekday_session(day: date, calendar: str) -> date:
@@ -85,7 +85,7 @@ def weekday_session(day: date, calendar: str) -> date:
     return session_on_or_before(calendar, day) if day.weekday() >= _SATURDAY else day
 
 
-def latest_trade(rows: Rows, clock: Clock) -> datetime | None:
+def latest_trade(rows: Rows, clock: ExchangeClock) -> datetime | None:
     """The time of the last trade in any of the rows."""
     texts = distinct(rows.text("traded_at"))[0] if rows.has("traded_at") else []
     if all(len(text) == 19 and text[4] == "-" for text in filter(None, texts)):
@@ -96,7 +96,7 @@ def latest_trade(rows: Rows, clock: Clock) -> datetime | None:
     return max(moments, key=clock.local, default=None)
 
 
-def _inferred(part: Part, scan: Scan, request: SourceQuery, spool: Spool) -> Part:
+def _inferred(part: DayRows, scan: Scan, request: SourceQuery, spool: Spool) -> DayRows:
     rows, clock = Rows(spool.get(part.places), scan, request.settings), scan.clock(request)
     if rows.has("trade_date") and (
         cells := list(filter(None, distinct(rows.text("trade_date"))[0]))
@@ -119,13 +119,13 @@ def _inferred(part: Part, scan: Scan, request: SourceQuery, spool: Spool) -> Par
 
 
 def _dated(
-    part: Part,
+    part: DayRows,
     rows: Rows,
-    clock: Clock,
+    clock: ExchangeClock,
     expiries: list[date],
     named: NamedDates,
     trade: datetime | None,
-) -> Part:
+) -> DayRows:
     source, calendar = rows.settings.session_from, clock.facts.calendar
     span, traded = _only_span(rows), clock.session(trade, True) if trade else None
     if not source and span is not None and (end := _stated_expiry(rows, named)):

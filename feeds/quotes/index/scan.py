@@ -32,7 +32,7 @@ from ..schema.columns import Header, user_mapping
 from ..schema.names import CONTRACT_KEY
 from ..schema.plan import Plan, make_plan
 from .carry import CarryUnits
-from .clock import Clock
+from .clock import ExchangeClock
 from .melt import column_of, filled, kept_rows, meltable, quote_rows, underlyings_of
 from .query import SourceQuery
 from .spool import Spool
@@ -80,11 +80,11 @@ class Scan:
         is_named = request.underlying in self.underlyings
         return request.underlying if is_named else min(self.underlyings, default="")
 
-    def clock(self, request: SourceQuery) -> Clock:
+    def clock(self, request: SourceQuery) -> ExchangeClock:
         """The time of the exchange that the rows come from."""
         layout = self.plan.layout
         facts = request.facts(self.underlying(request), layout)
-        return Clock(facts, request.settings.timezone or layout.timezone)
+        return ExchangeClock(facts, request.settings.timezone or layout.timezone)
 
 
 def planned(file: File | Frame, table: Table, request: SourceQuery) -> tuple[Plan, Iterator[Piece]]:
@@ -254,7 +254,7 @@ class Scanner:
         self._last_key = int(in_file_order[-1])
         return keys
 
-    def _key(self, text: str, clock: Clock) -> DayKey:
+    def _key(self, text: str, clock: ExchangeClock) -> DayKey:
         if part := unordered_part(text):
             order = self._request.settings.date_order
             self._date_texts.add(part)

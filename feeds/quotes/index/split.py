@@ -61,7 +61,7 @@ class _Sorted:
             self.rows[name] += int(count)
 
 
-class Split:
+class RowsByUnderlying:
     """The rows of the files that have been read, by underlying."""
 
     def __init__(self, request: SourceQuery, spool: Spool) -> None:

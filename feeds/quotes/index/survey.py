@@ -12,7 +12,7 @@ from ...tables.files import File
 from ...tables.frames import Frame
 from ...tables.reader import read_tables
 from ..schema.columns import is_header
-from .dating import Part, parts_of, weekday_session
+from .dating import DayRows, parts_of, weekday_session
 from .query import SourceQuery
 from .scan import Scan, scan_table
 from .spool import Spool
@@ -26,7 +26,7 @@ class Survey:
     """What a source holds of one symbol."""
 
     choice: Choice
-    parts: dict[date, list[Part]] = field(default_factory=dict)
+    parts: dict[date, list[DayRows]] = field(default_factory=dict)
     unreadable: list[str] = field(default_factory=list)
 
 
@@ -69,7 +69,7 @@ class _Reader:
     def __init__(self, source: str, request: SourceQuery, spool: Spool, scan: ScanFile) -> None:
         self._source, self._request, self._spool, self._scan = source, request, spool, scan
         self._scans: list[Scan] = []
-        self._failures: list[Part] = []
+        self._failures: list[DayRows] = []
 
     def read(self, files: Iterable[File | Frame]) -> None:
         for file in files:
@@ -79,7 +79,7 @@ class _Reader:
                 self._failures.append(self._failure(file, error))
         self._scans.sort(key=lambda scan: str(scan.file))
 
-    def parts(self) -> tuple[Choice, list[Part]]:
+    def parts(self) -> tuple[Choice, list[DayRows]]:
         choice = choose(self._scans, self._source, self._request)
         parts = list(self._failures)
         for scan in choice.scans:
@@ -88,7 +88,7 @@ class _Reader:
             except InputError as error:
                 parts.append(self._failure(scan.file, error))
             if scan.damage and scan.is_in_day_order and len(scan.places) != 1:
-                parts.append(Part(None, str(scan.file), fault=within(scan.file, scan.damage)))
+                parts.append(DayRows(None, str(scan.file), fault=within(scan.file, scan.damage)))
         return choice, parts
 
     def bears_names_out(self) -> bool:
@@ -101,14 +101,14 @@ class _Reader:
         checked = [day and day <= name <= day + DOWNLOAD_LAG for day, name in named if name]
         return bool(checked) and all(checked)
 
-    def _failure(self, file: File | Frame, error: InputError) -> Part:
+    def _failure(self, file: File | Frame, error: InputError) -> DayRows:
         """A file that is named for another underlying spoils no day of this one."""
         request, day = self._request, named_day(file.names)
         if day:
             day = weekday_session(day, request.instrument.calendar)
         others = named_in(file.names, request.underlying) - {request.underlying}
         is_foreign = others and request.underlying in KNOWN
-        return Part(None if is_foreign else day, str(file), fault=within(file, error.message))
+        return DayRows(None if is_foreign else day, str(file), fault=within(file, error.message))
 
 
 def named_for_other_days(
@@ -124,7 +124,7 @@ def named_for_other_days(
     return {file: named[file] for file in before[:-1] + after[1:]}
 
 
-def _on_given_day(parts: list[Part], day: date, unread: set[date], source: str) -> list[Part]:
+def _on_given_day(parts: list[DayRows], day: date, unread: set[date], source: str) -> list[DayRows]:
     """Give `day` to the rows of a source that holds one day at most, and does not state it."""
     held = [part for part in parts if part.scan]
     days = {part.day for part in held if part.day} | unread

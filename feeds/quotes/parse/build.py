@@ -13,8 +13,8 @@ from ...cells.dates import read_clock, read_day, read_moment
 from ...cells.text import compute, convert, matches
 from ...chain import QUOTE_COLUMNS, Chain
 from ...problems import adjusted
-from ..index.clock import Clock
-from ..index.dating import Part, latest_trade
+from ..index.clock import ExchangeClock
+from ..index.dating import DayRows, latest_trade
 from ..index.melt import not_options
 from ..index.query import SourceQuery
 from ..index.scan import Scan
@@ -37,7 +37,7 @@ _AT_THE_CLOSE = timedelta(minutes=2)
 
 
 def build_chain(
-    part: Part, scan: Scan, day: date, cells: pa.Table, request: SourceQuery, symbol: str
+    part: DayRows, scan: Scan, day: date, cells: pa.Table, request: SourceQuery, symbol: str
 ) -> tuple[Chain, datetime]:
     """The chain, and when its quotes were taken."""
     clock, rows = scan.clock(request), Rows(cells, scan, request.settings)
@@ -110,7 +110,7 @@ def _is_of_root(rows: Rows, root: np.ndarray, symbol: str) -> np.ndarray:
     return is_own
 
 
-def _row_times(rows: Rows, clock: Clock, day: date) -> np.ndarray:
+def _row_times(rows: Rows, clock: ExchangeClock, day: date) -> np.ndarray:
     """When each row was quoted, in seconds since 1970; NaN where it does not say."""
 
     if name_of(rows.plan.title("time")) == "msofday":
@@ -129,7 +129,9 @@ def _row_times(rows: Rows, clock: Clock, day: date) -> np.ndarray:
     return rows.meaning("time" if rows.has("time") else "trade_date", read, float)
 
 
-def _is_closing_snapshot(rows: Rows, seconds: np.ndarray, clock: Clock, day: date) -> np.ndarray:
+def _is_closing_snapshot(
+    rows: Rows, seconds: np.ndarray, clock: ExchangeClock, day: date
+) -> np.ndarray:
     """Of a contract that is quoted at several times, the last quote up to the close is kept."""
     is_kept = np.ones(rows.count, bool)
     if len(np.unique(seconds[np.isfinite(seconds)])) < 2:
@@ -143,7 +145,9 @@ def _is_closing_snapshot(rows: Rows, seconds: np.ndarray, clock: Clock, day: dat
     return is_kept
 
 
-def _quoted_at(rows: Rows, seconds: np.ndarray, part: Part, clock: Clock, day: date) -> datetime:
+def _quoted_at(
+    rows: Rows, seconds: np.ndarray, part: DayRows, clock: ExchangeClock, day: date
+) -> datetime:
     """The close, unless the quotes show that they were taken during the session."""
     close, moment = clock.close(day), part.moment
     if np.isfinite(seconds).any():
@@ -180,7 +184,7 @@ def _spot_outside_the_rows(rows: Rows) -> float:
     return np.nan
 
 
-def _is_in_coin(rows: Rows, root: np.ndarray, columns: Columns, clock: Clock) -> bool:
+def _is_in_coin(rows: Rows, root: np.ndarray, columns: Columns, clock: ExchangeClock) -> bool:
     """Roots such as BTC_USDC are priced in dollars. In other layouts, only the size tells."""
     if not rows.has_prices:
         return False

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....config.instruments import Instrument
 from ...chain import Chain
-from ..index.clock import Clock
+from ..index.clock import ExchangeClock
 from .terms import YEAR_SECONDS, assumed_style, settlement_day, settlement_moments, usually_early
 
 _TIMING = ("calendar", "close", "settlement", "evening_roots")
@@ -32,11 +32,11 @@ def restated(
         notes = tuple(note for note in chain.notes if note not in guesses)
         chain = replace(chain, quotes=quotes, notes=notes)
     if any(getattr(old, name) != getattr(new, name) for name in _TIMING):
-        chain = _retimed(chain, Clock(old), Clock(new))
+        chain = _retimed(chain, ExchangeClock(old), ExchangeClock(new))
     return chain, facts
 
 
-def _retimed(chain: Chain, old: Clock, new: Clock) -> Chain:
+def _retimed(chain: Chain, old: ExchangeClock, new: ExchangeClock) -> Chain:
     """A row keeps its time to expiry if no moment of settlement explains it: the file gave it."""
     day, quotes = chain.trade_date, chain.quotes
     expiry, years = quotes["expiry"].to_numpy(copy=True), quotes["years"].to_numpy(copy=True)

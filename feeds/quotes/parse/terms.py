@@ -11,7 +11,7 @@ from ...cells.dates import read_moment
 from ...cells.months import ExpiryRule, are_months, read_month
 from ...cells.tenors import tenor_years
 from ...cells.text import distinct, simplify
-from ..index.clock import Clock
+from ..index.clock import ExchangeClock
 from ..index.underlyings import UNNAMED
 from ..schema.names import name_of
 from .rows import Columns, Rows
@@ -99,7 +99,7 @@ def _shows_early_exercise(columns: Columns) -> bool:
 
 
 def expiries(
-    rows: Rows, root: np.ndarray, clock: Clock, day: date, quoted_at: float
+    rows: Rows, root: np.ndarray, clock: ExchangeClock, day: date, quoted_at: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The date of settlement, and the years to it from `quoted_at`, in seconds since 1970."""
     own_years = written_years(rows)
@@ -132,7 +132,7 @@ def expiries(
     return expiry, years
 
 
-def settlement_moments(clock: Clock, day: date, dates: list[date]) -> np.ndarray:
+def settlement_moments(clock: ExchangeClock, day: date, dates: list[date]) -> np.ndarray:
     """For each date, its close and its early settlement, in seconds since 1970."""
     early = clock.facts.settlement or clock.open(day).time()
     pairs = [(clock.close(each).timestamp(), clock.at(each, early).timestamp()) for each in dates]
@@ -162,7 +162,7 @@ def written_years(rows: Rows) -> np.ndarray:
     return np.where(np.abs(years) < _LONGEST_YEARS, years, np.nan)
 
 
-def written_expiries(rows: Rows, clock: Clock) -> np.ndarray:
+def written_expiries(rows: Rows, clock: ExchangeClock) -> np.ndarray:
     """Each expiry as the file dates it."""
 
     def read(text: str) -> date | None:
