@@ -27,7 +27,7 @@ PREFECT, EXPECTATIONS, POSTGRES = "Prefect", "Great Expectations", "Postgres"
 # The first that is anywhere on the stack counts. Prefect is on all, so it counts only if innermost.
 _PLACES = {
     START_UP: ("<frozen importlib", "/numba/core/dispatcher.py", "/exchange_calendars/"),
-    EXPECTATIONS: ("/great_expectations/", "/validation/expectations.py"),
+    EXPECTATIONS: ("/great_expectations/", "/validation/expectations.py", "/gx_adapter.py"),
     POSTGRES: ("/sqlalchemy/", "/psycopg/", "/db/read/", "/db/write/", "/db/connection.py"),
     FITTING: ("/tasks/fitting/", "/market/surface.py"),
     "forwards and vols": ("/tasks/curve.py",),

@@ -9,7 +9,8 @@ from functools import cache
 from typing import Any, LiteralString
 
 from ...config.errors import Message
-from .expectations import ExpectMeasureToBeBetween, Rule
+from .expectations import Rule
+from .gx_adapter import ExpectMeasureToBeBetween
 
 OWN_FIGURES = "the file's own"
 """How the rejections of `FROM_STATED_FIGURES` begin."""

@@ -14,7 +14,8 @@ from ...config.errors import Message
 from ...config.profile import Profile
 from ...feeds.chain import QUOTE_COLUMNS
 from ..state import Basis, MarketState
-from .expectations import ExpectQuotesToBeBetween, Rule
+from .expectations import Rule
+from .gx_adapter import ExpectQuotesToBeBetween
 from .reasons import Reason
 from .repeats import NO_TRADE, REPEAT
 

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def stored(database):
 
 
 def pages():
-    return {page.parts[3]: page.read_text("utf-8") for page in Path("site").glob("val*/**/*.html")}
+    return {page.stem: page.read_text("utf-8") for page in Path("site").glob("val*/**/*.html")}
 
 
 def test_checks_are_read_back_as_they_were_made(database, stored):
@@ -65,6 +66,37 @@ def test_the_site_is_read_with_no_network(stored, browser):
         page.get_by_role("link", name="All days").click()
         expect(page).to_have_url(index)
     assert noise == []
+
+
+@pytest.mark.parametrize(
+    "profile",
+    ["desk/eu", "../../up", '"><b id=mine>x</b></title>', "a.b $c {{ d }} 台", "x" * 300],
+    ids=["slash", "parent", "markup", "signs", "long"],
+)
+def test_a_profiles_name_is_text_in_the_pages_and_no_part_of_a_path(database, browser, profile):
+    store_day(database, simulated_day(DAY, profile=profile, checks=prepared(chain()).checks))
+    finished = jumpcal("data-docs", "SIM", "--profile", profile, "-o", "site")
+    assert finished.code == 0 and "Traceback" not in finished.err
+    written = {path.as_posix() for path in Path().rglob("*.html")}
+    assert written == {"site/index.html", f"site/validations/{DAY}.html"}
+    with browser.new_page() as page:
+        for path in written:
+            page.goto(Path(path).resolve().as_uri())
+            assert page.title().startswith(f"SIM, profile {profile}")
+            assert page.inner_text("h1") == page.title()
+            assert not page.locator("#mine").count()
+
+
+def test_a_row_that_cannot_be_rendered_fails_the_command_and_keeps_the_site(database, stored):
+    assert jumpcal("data-docs", "SIM", "-o", "site").code == 0
+    before = pages()
+    check = next(check for check in stored[1] if check.unexpected_count)
+    damaged = replace(check, detail=check.detail | {"result": {"unexpected_count": 3}})
+    store_day(database, simulated_day(NEXT_DAY + timedelta(1), checks=(damaged,)))
+    finished = jumpcal("data-docs", "SIM", "-o", "site")
+    assert finished.code == 1 and "cannot be rendered" in finished.err
+    assert "Traceback" not in finished.err
+    assert pages() == before
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ import pytest
 from great_expectations import expectations as gxe
 
 from jumpcal.market.state import unscreened
-from jumpcal.market.validation.expectations import ExpectQuotesToBeBetween, Rule, enforce
+from jumpcal.market.validation.expectations import Rule, enforce
+from jumpcal.market.validation.gx_adapter import ExpectQuotesToBeBetween
 from jumpcal.market.validation.reasons import Reason
 from support.screening import chain, only, reasons
 
