@@ -14,7 +14,7 @@ from ..config.errors import InputError
 from ..config.reading import DateOrder, Reading
 from .cells.dates import date_order, read_day
 from .cells.numbers import read_numbers
-from .cells.text import convert, distinct, shown, simplify, unmerged
+from .cells.text import convert, distinct, is_blank, shown, simplify, unmerged
 from .chain import Chain
 from .tables.files import File, find_files
 from .tables.frames import Frame
@@ -151,7 +151,7 @@ class _Table:
         self._decimal, self._delimiter = settings.decimal, table.delimiter
         self.owners: dict[str, list[int]] | None = None
         """Each symbol's rows, if they name any."""
-        if owners:
+        if owners and not is_blank(owners[0]).all():
             self.owners = {}
             for row, name in enumerate(convert(unmerged(owners[0]), _owner, object)):
                 self.owners.setdefault(name, []).append(row)

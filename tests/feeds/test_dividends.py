@@ -74,3 +74,7 @@ def test_a_chain_takes_only_those_within_the_life_of_its_options():
     assert DividendFile((*outside, PAID[1])).added_to(chain()).dividends == PAID[1:]
     bare = DividendFile(outside).added_to(chain())
     assert bare.dividends == () and "No dividend given" in bare.notes[-1]
+
+
+def test_an_empty_column_of_symbols_is_no_column():
+    assert read("symbol,ex_date,amount\n,2024-02-09,0.24\n,2024-05-20,0.25") == PAID
