@@ -14,8 +14,6 @@ from ...tables.table import Piece, trimmed
 from ..schema.plan import Plan
 
 _SMALL = r"[-+]?0*(?:[.,](?:0|1[0-4]).*)?|.*e-.*|\D*"
-_FAR = 1e6
-"""Years, by which a tenor on the wrong side loses to any on the right one."""
 _FIGURE = r"[^\pL#]*\d(?:e[-+]?\d+)?[^\pL]*"
 _CELLS = 200
 
@@ -28,15 +26,19 @@ def places_on_curve(piece: Piece, plan: Plan) -> dict[int | str, dict[str, pa.Ar
     tenors, count = np.array(list(plan.curve)), len(piece.lines)
     cells = trimmed(pa.concat_arrays([piece.columns[index] for index in plan.curve.values()]))
     is_quoted = matches(cells, _FIGURE).reshape(tenors.size, count)
+    # `below[i]` is each row's last quoted tenor before the i-th, and `above[i]` its first from it.
+    size, positions = tenors.size, np.arange(tenors.size)[:, None]
+    below = np.vstack([np.full(count, -1), np.where(is_quoted, positions, -1)])
+    above = np.vstack([np.where(is_quoted, positions, size), np.full(count, size)])
+    below, above = np.maximum.accumulate(below), np.minimum.accumulate(above[::-1])[::-1]
     places, rows = {}, np.arange(count)
     for years in {view["years"] for view in plan.views}:
-        ahead = tenors[:, None] - float(years)
-        before, after = (
-            np.where(is_quoted, np.abs(ahead) + _FAR * is_beyond, np.inf).argmin(axis=0)
-            for is_beyond in (ahead > 0, ahead < 0)
-        )
+        term = float(years)
+        before, after = below[tenors.searchsorted(term, "right")], above[tenors.searchsorted(term)]
+        before = np.where(before < 0, after % size, before)  # a row with no rate gets a blank one
+        after = np.where(after == size, before, after)
         span = tenors[after] - tenors[before]
-        weight = np.divide(-ahead[before, 0], span, np.zeros(count), where=span > 0)
+        weight = np.divide(term - tenors[before], span, np.zeros(count), where=span > 0)
         places[years] = {
             "rate": cells.take(before * count + rows),
             "next_rate": cells.take(after * count + rows),
@@ -63,7 +65,7 @@ class _Sample:
 
 
 class CarryUnits:
-    """Looks at every tenor of the curve, also those that no vol needs, and at every day."""
+    """Decides whether rates and yields are in per cent, from every tenor and day of a file."""
 
     def __init__(self) -> None:
         self._rates, self._yields = _Sample(), _Sample()
@@ -76,7 +78,7 @@ class CarryUnits:
             self._yields.add([piece.columns[index]])
 
     def of_yields(self, decimal: str | None) -> Unit | None:
-        """`None` if the file has no dividends."""
+        """The unit of the file's dividend yields; `None` if it has none."""
         yields = self._yields.values(decimal)
         if not (yields > 0).any():
             return None
@@ -94,7 +96,7 @@ class CarryUnits:
         return "percent" if is_percent else "decimal", note
 
     def of_rates(self, decimal: str | None) -> Unit:
-        """Small rates are in the unit of the dividend yield beside them."""
+        """The unit of the curve's rates. Small ones take that of the dividend yield beside them."""
         rates, beside = self._rates.values(decimal), self.of_yields(decimal)
         if beside == "percent" or (np.abs(rates) > 1).any():
             return "percent"

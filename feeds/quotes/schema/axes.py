@@ -27,7 +27,7 @@ def down_its_axis(shared: View, header: Header, words: str, settings: Reading) -
     is_labelled = any(re.search(r"(?i)\d ?[dcp]|[cp] ?\d", cell) for cell in cells)
     if all(map(read_delta, cells)) and (is_labelled or _says_delta(words, settings)):
         axis = "delta"
-    elif settings.grid_strikes == "log" or header.names()[column].startswith(("log", "ln")):
+    elif settings.grid_strikes == "log" or header.names[column].startswith(("log", "ln")):
         axis = "log"
     else:
         return shared
@@ -67,7 +67,7 @@ def with_axis(view: View, header: Header, settings: Reading) -> View:
 
     Beside strikes, deltas are read only for the forward, if nothing else tells that.
     """
-    names, told = header.names(), settings.grid_strikes
+    names, told = header.names, settings.grid_strikes
     if "contract" in view or not view.keys() & set(VOLS):
         return view
     view, strike = dict(view), view.get("strike")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import pyarrow as pa
 
@@ -58,7 +59,7 @@ def is_header(titles: Sequence[str], settings: Reading) -> bool:
 
 
 def _has_an_axis(titles: Sequence[str], views: list[View]) -> bool:
-    """Days are one beside strikes. Beside tenors, they are those of rates."""
+    """Whether a column holds a grid's other axis. Dates beside tenors are a file of rates."""
     days = () if views[0].keys() & set(TERMS) else NAMES["trade_date"]
     return any(name_of(title) in (_AXES - {""}).union(days) for title in titles) or (
         not titles[0] and all(titles[1:])
@@ -107,15 +108,16 @@ class Header:
     file_names: Sequence[str] = ()
     given_day: date | None = None
 
+    @cached_property
     def names(self) -> list[str]:
         """The simplified titles."""
         return names_of(self.titles)
 
 
 def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str, int]:
-    """The column of each field. Those of one side have keys such as `call_bid`."""
+    """The column of each field. A field of calls or puts alone has a key such as `call_bid`."""
     mapping = user_mapping(settings)
-    names = header.names()
+    names = header.names
     if any(names.count(mark) > 1 for mark in ("calls", "puts")) and not repeats_values(names):
         raise InputError("its header takes two rows. Join them, as in call_bid and put_ask.")
     if repeats_values(names) and not mapping.get("side"):
@@ -142,7 +144,7 @@ def match_columns(header: Header, layout: Layout, settings: Reading) -> dict[str
 
 def _by_content(header: Header, found: Mapping[str, int]) -> dict[str, int]:
     """Columns that no title gives away, such as the index of a saved frame."""
-    names, more = header.names(), {}
+    names, more = header.names, {}
     free = [index for index in range(len(names)) if index not in found.values()]
     has_symbols = bool(found.keys() & {"contract", "call_contract"})
     if not (has_symbols or found.keys() & set(TERMS)):
@@ -170,8 +172,8 @@ def _by_content(header: Header, found: Mapping[str, int]) -> dict[str, int]:
 
 
 def _columns_of_months(header: Header, free: list[int], found: Mapping[str, int]) -> list[int]:
-    """Those titled as an expiry, else those that hold other months than the days' own."""
-    names = header.names()
+    """The columns of contract months: titled as an expiry, or unlike the trade dates' months."""
+    names = header.names
     columns = [index for index in free if _are_contract_months(names[index], header.sample(index))]
     titled = [index for index in columns if names[index] in NAMES["expiry"]]
     if titled or "trade_date" not in found:

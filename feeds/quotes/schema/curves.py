@@ -1,7 +1,9 @@
 """A rate curve beside a vol grid: a column for each tenor, such as `rf_0.25` or `zero 3M`."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ...cells.tenors import TENOR, tenor_years
 from .grids import View
@@ -39,7 +41,7 @@ def curve_of(header: Sequence[str], notes: list[str]) -> Curve:
     return dict(sorted(curve.items()))
 
 
-def with_rate(view: View, curve: Curve) -> View:
-    """`view` with the column nearest its tenor, which stands for the curve in messages."""
-    years = float(view["years"])
-    return view | {"rate": curve[min(curve, key=lambda tenor: abs(tenor - years))]}
+def with_rates(views: list[View], curve: Curve) -> list[View]:
+    """Each view with the column nearest its tenor, which stands for the curve in messages."""
+    columns, halfway = list(curve.values()), [(one + other) / 2 for one, other in pairwise(curve)]
+    return [view | {"rate": columns[bisect_left(halfway, float(view["years"]))]} for view in views]

@@ -34,11 +34,11 @@ def unnamed_moment(header: Header, found: Mapping[str, int], settings: Reading) 
     is_chain = symbols or ("strike" in found and found.keys() & set(TERMS))
     if not is_chain or "time" in found or user_mapping(settings).keys() & {"trade_date", "time"}:
         return None
-    if "trade_date" in found and recognise(header.names()).marks:
+    if "trade_date" in found and recognise(header.names).marks:
         return None  # a known layout has said all
     free = {
         index: name
-        for index, name in enumerate(header.names())
+        for index, name in enumerate(header.names)
         if name and index not in found.values() and not _OTHER_EVENT.search(name)
     }
     cells = {index: _with_figures(header.sample(index)) for index in free}

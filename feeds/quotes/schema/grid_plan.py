@@ -8,7 +8,7 @@ from ...cells.dates import readings
 from ...cells.tenors import TENOR, in_english, matched_years
 from .axes import down_its_axis, on_their_axis
 from .columns import Header, user_mapping
-from .curves import Curve, curve_of, with_rate
+from .curves import Curve, curve_of, with_rates
 from .deltas import delta_views
 from .grids import View, grid_points, matrix_views, point_views, ratio
 from .names import TERMS
@@ -51,8 +51,8 @@ def grid_views(
         return [shared | view for view in views], {}
     if "rate" in found and header.titles[found["rate"]][-1].isdigit():
         del shared["rate"]  # `rf_1` is one tenor, not a repeat of `rf`
-    curve = curve_of(header.titles, notes)
-    return [with_rate(shared | view, curve) if curve else shared | view for view in views], curve
+    views, curve = [shared | view for view in views], curve_of(header.titles, notes)
+    return with_rates(views, curve) if curve else views, curve
 
 
 def _views_of_points(points: list[Point], header: Header, settings: Reading) -> list[View]:
@@ -102,7 +102,7 @@ def _matrix(
     has_terms = bool(views[0].keys() & set(TERMS))
     across = ("strike", "moneyness") if has_terms else TERMS
     shared |= {field: found[field] for field in across if field in found}
-    is_first_free = 0 not in found.values() or header.names()[0] == "delta"
+    is_first_free = 0 not in found.values() or header.names[0] == "delta"
     is_series = not has_terms and "trade_date" in found and not shared.keys() & set(across)
     if is_series and (years := _named_years(header.sheet, header.above, name)):
         shared["years"] = repr(years)

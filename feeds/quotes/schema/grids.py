@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...cells.dates import readings
 from ...cells.tenors import TENOR, matched_years, tenor_years
 from .points import Point, points
@@ -28,13 +30,15 @@ def point_views(header: Sequence[str]) -> list[View]:
         for index, title in enumerate(header)
         if (found := _RATE.fullmatch(title))
     }
-    views = []
+    tenors, columns, views = np.array(list(rates)), list(rates.values()), []
     for index, title in enumerate(header):
         if found := _POINT.fullmatch(title):
             years = matched_years(found)
             view: View = {"vol": index, "years": repr(years), "moneyness": ratio(found["level"])}
-            near = (column for tenor, column in rates.items() if _is_near(tenor, years))
-            views.append(view | {"rate": next(near, "")} if rates else view)
+            if rates:
+                is_near = np.abs(tenors - years) <= _SAME_TENOR * years
+                view["rate"] = columns[is_near.argmax()] if is_near.any() else ""
+            views.append(view)
     return views if len(views) >= _FEWEST else []
 
 
@@ -83,7 +87,3 @@ def ratio(text: str) -> str:
     """Moneyness as a ratio."""
     level = 1.0 if text.isalpha() else float(text.replace(",", "."))
     return repr(level / 100 if level > _HIGHEST_MONEYNESS else level)
-
-
-def _is_near(tenor: float, years: float) -> bool:
-    return abs(tenor - years) <= _SAME_TENOR * years

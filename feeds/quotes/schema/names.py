@@ -121,6 +121,13 @@ _SIDE_MARKS = ("calls", "call", "ce", "c", "puts", "put", "pe", "p")
 _SIDE_MARKS += tuple(word for word in _FOREIGN_SIDES if not word.isascii())
 _KNOWN = {name for names in NAMES.values() for name in names}
 _SIDED_NAMES = {name for field in SIDED for name in NAMES[field]}
+_SPLIT = {
+    name: (SIDE_CODES[mark], rest)
+    for mark in reversed(_SIDE_MARKS)  # the earlier mark prevails, and a prefix over a suffix
+    for form in ("{1}{0}", "{0}{1}")
+    for rest in _SIDED_NAMES | {""}
+    if (name := form.format(mark, rest)) not in _KNOWN and (rest or len(mark) > 2)
+}
 
 
 @lru_cache(maxsize=4096)
@@ -132,16 +139,9 @@ def name_of(title: str) -> str:
     return bare if is_plainer and not split_side(whole) else whole
 
 
-@lru_cache(maxsize=4096)
 def split_side(name: str) -> tuple[str, str] | None:
     """`callbid` and `bidc` as `("call", "bid")`. A bare `calls` has an empty second part."""
-    if name in _KNOWN:
-        return None
-    for mark in _SIDE_MARKS:
-        for rest in (name.removeprefix(mark), name.removesuffix(mark)):
-            if rest != name and (rest in _SIDED_NAMES or (not rest and len(mark) > 2)):
-                return SIDE_CODES[mark], rest
-    return None
+    return _SPLIT.get(name)
 
 
 def is_known(name: str) -> bool:

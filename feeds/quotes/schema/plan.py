@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 from ....config.errors import InputError, Message
@@ -36,7 +37,7 @@ MORE_PAGES = (
 
 @dataclass(frozen=True)
 class Plan:
-    """A row gives one quote for each view."""
+    """How to read a table: its layout, and a view for each quote that a row holds."""
 
     layout: Layout
     titles: tuple[str, ...]
@@ -65,8 +66,8 @@ class Plan:
 
 
 def make_plan(header: Header, name: str, settings: Reading) -> Plan:
-    """`name` is the file's and the sheet's, which may tell the side of every row."""
-    layout = recognise(header.names())
+    """The plan for a table. `name`, the file's and the sheet's, may tell the side of every row."""
+    layout = recognise(header.names)
     if settings.columns.keys() & {"bid", "ask"}:
         layout = replace(layout, minutes_before_close=0)
     found = match_columns(header, layout, settings)
@@ -82,7 +83,7 @@ def make_plan(header: Header, name: str, settings: Reading) -> Plan:
         layout = replace(layout, timezone="UTC")
 
     is_stamped = False
-    if "trade_date" not in found and "time" in found and "msofday" not in header.names():
+    if "trade_date" not in found and "time" in found and "msofday" not in header.names:
         moments = [each for cell in header.sample(found["time"]) for each in readings(cell)]
         if moments:
             is_stamped = any(moment.hour or moment.minute for moment in moments)
@@ -106,7 +107,13 @@ def make_plan(header: Header, name: str, settings: Reading) -> Plan:
         guesses_sides = _guess_sides(header, found, settings)
         views = [_with_side(view, header, name, settings, notes) for view in _views(found)]
         views = [with_axis(view, header, settings) for view in views]
-    views = [_complete(_one_term(view, header), header, settings, notes) for view in views]
+    views = [_one_term(view, header) for view in views]
+    for view in views:
+        _require_a_quote(view, header)
+    if undated := [view for view in views if not view.keys() & {*TERMS, "contract"}]:
+        expiry = _only_expiry(undated[0], header, settings, notes).isoformat()
+        for view in undated:
+            view["expiry"] = expiry
     notes = list(dict.fromkeys(notes))
     return Plan(
         layout, tuple(header.titles), tuple(views), is_stamped, tuple(notes), guesses_sides, curve
@@ -122,12 +129,12 @@ def _of_every_contract(header: Header, found: dict[str, int]) -> View:
 
 def _guess_sides(header: Header, found: dict[str, int], settings: Reading) -> bool:
     """Whether a guess is needed. A column of two codes is then taken for the side."""
-    if repeats_values(header.names()) and found.keys() & {f"put_{field}" for field in PRICES}:
+    if repeats_values(header.names) and found.keys() & {f"put_{field}" for field in PRICES}:
         is_labelled = all(side in header.above.lower() for side in SIDES)
         return not (is_labelled or "call_contract" in found)
     if found.keys() & {"side", "contract"} or settings.option_type:
         return False
-    for index, name in enumerate(header.names()):
+    for index, name in enumerate(header.names):
         if name in (*NAMES["side"], "call", "put") and found.keys() & set(PRICES):
             codes = set(map(side_code, header.sample(index)))
             if codes in ({"0", "1"}, {"1", "2"}, {"true", "false"}):
@@ -164,7 +171,7 @@ def _with_side(view: View, header: Header, name: str, settings: Reading, notes: 
         notes.append(f"Every row is taken to be a {min(named)}, as the file's name says.")
         return view | {"side": named.pop()}
     unread = [title for title in header.titles if simplify(title) in NAMES["side"][:-1]]
-    if view.keys() & set(VOLS) and (not unread or "iscall" in header.names()):
+    if view.keys() & set(VOLS) and (not unread or "iscall" in header.names):
         vols: View = {field: index for field, index in view.items() if field not in PRICES}
         lacks_level = not (settings.spot or view.keys() & {"strike", "spot", "spot_bid", "forward"})
         if lacks_level and "last" in view:
@@ -185,7 +192,7 @@ def _one_term(view: View, header: Header) -> View:
     """Keep a length of time only where it says more than the expiry, and settle its unit."""
     view = dict(view)
     has_prices = bool(view.keys() & set(PRICES))
-    if has_prices and isinstance(vol := view.get("vol"), int) and header.names()[vol] == "vol":
+    if has_prices and isinstance(vol := view.get("vol"), int) and header.names[vol] == "vol":
         view.setdefault("volume", view.pop("vol"))
     if "bid" in view or not has_prices:
         view.pop("other_price", None)
@@ -196,7 +203,7 @@ def _one_term(view: View, header: Header) -> View:
             view |= {f"stated_{unit}": view[unit] for unit in ("days", "years") if unit in view}
             view.pop("days", None)
             years = view.get("years")
-            if isinstance(years, int) and header.names()[years] in NAMES["years"][1:]:
+            if isinstance(years, int) and header.names[years] in NAMES["years"][1:]:
                 del view["years"]
     elif view.keys() & {"years", "days", "months"}:
         view.pop("tenor", None)
@@ -242,25 +249,32 @@ def _tenor_field(title: str, cells: list[str]) -> str:
     )
 
 
-def _complete(view: View, header: Header, settings: Reading, notes: list[str]) -> View:
-    of_grids = " A grid needs three columns of vols, and a butterfly beside each risk reversal."
-    of_grids *= any(tenor_years(title) or read_delta(title) for title in header.titles)
+def _require_a_quote(view: View, header: Header) -> None:
+    """Refuse a view that lacks a strike, a value, or one half of a bid and an ask."""
     if not view.keys() & {"strike", "moneyness", "contract"}:
-        raise _lacks("holds the strike", "strike", header, of_grids)
+        raise _lacks("holds the strike", "strike", header, _advice_on_grids(header))
     if not view.keys() & set(VALUES):
-        raise _lacks("holds a bid and an ask, a price or a vol", "bid", header, of_grids)
+        what = "holds a bid and an ask, a price or a vol"
+        raise _lacks(what, "bid", header, _advice_on_grids(header))
     for field, other in (("bid", "ask"), ("ask", "bid")):
         if other in view and field not in view:
             raise _lacks(f"holds the {field}", field, header)
-    if view.keys() & {*TERMS, "contract"}:
-        return view
+
+
+def _advice_on_grids(header: Header) -> str:
+    advice = " A grid needs three columns of vols, and a butterfly beside each risk reversal."
+    return advice * any(tenor_years(title) or read_delta(title) for title in header.titles)
+
+
+def _only_expiry(view: View, header: Header, settings: Reading, notes: list[str]) -> date:
+    """The expiry of a table with no column for it: from the settings, a title or a name."""
     of_sheet = read_day(header.sheet) if "trade_date" in view else None
     expiry = settings.expiry or titles.expiry(header.above) or of_sheet
     if not expiry and (expiry := expiry_in_name(view, header, settings)):
         notes.append("The expiry is taken from the file's name.")
     if not expiry:
         raise _lacks("holds the expiry", "expiry", header, _ONE_EXPIRY)
-    return view | {"expiry": expiry.isoformat()}
+    return expiry
 
 
 def _lacks(what: str, field: str, header: Header, other_fix: str = "") -> InputError:
