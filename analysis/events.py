@@ -12,7 +12,7 @@ from ..config.crises import find_crisis, window
 from ..config.errors import InputError, JumpcalError
 from ..config.settings import load_settings
 from ..db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
-from .arguments import DateLike, locate, optional_date
+from .arguments import DateLike, check, locate, optional_date
 from .measures import read_measures
 from .significance import last_day_p_value, shift_p_value
 from .statistics import compare_means, correlation, describe_returns
@@ -84,6 +84,7 @@ def study(
         >>> found.days_before, "total_vol" in found.changes.index
         (2, True)
     """
+    check(crisis=crisis, vix=vix)
     if not (event := event_day(event, crisis)):
         raise JumpcalError("A study needs an `event`, as YYYY-MM-DD, or the name of a `crisis`.")
     start, end = window(crisis, optional_date(start), optional_date(end))

@@ -14,7 +14,7 @@ from ..db.read.market import MEASURES, is_market, market_history
 from ..db.records import BandsRecord, RiskRecord
 from ..engine import risk
 from ..engine.clock import Clock, on_clock
-from .arguments import DateLike, as_date, installed_model, locate, optional_date
+from .arguments import DateLike, as_date, check, installed_model, locate, optional_date
 from .real_world import NO_JUMPS, real_world
 from .stored import stored_clocks
 
@@ -60,6 +60,7 @@ def history(
         >>> bool(market.atm_vol_30d.iloc[-1] > market.atm_vol_30d.iloc[0])
         True
     """
+    check(model=model, risk_aversion=risk_aversion)
     start, end = window(None, optional_date(start), optional_date(end))
     engine, symbol, profile = locate(symbol, profile)
     if is_market(model):

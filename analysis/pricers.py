@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
@@ -19,7 +20,7 @@ from ..engine.numerics.arrays import Floats
 from ..engine.pricing.european import Priceable
 from ..market.snapshot import SURFACE, Snapshot, Term
 from .american import american_columns
-from .arguments import DateLike, as_date, locate, optional_date
+from .arguments import DateLike, as_date, check, locate, optional_date
 from .quantlib import QuantLibDay, quantlib_day
 from .real_world import real_world
 from .stored import fitted_day, read_snapshot
@@ -97,6 +98,7 @@ class Pricer:
         A `risk_aversion` adds `real_world_density`: that of the jumps that such an investor
         expects, with the same mean.
         """
+        check(risk_aversion=risk_aversion)
         term, models = self._term(expiry, is_morning), {"density": self.model(expiry)}
         if risk_aversion:
             models["real_world_density"] = real_world(models["density"], risk_aversion)
@@ -123,6 +125,7 @@ class Pricer:
         return {"is_extrapolated": ~((k >= low - _ROUNDING) & (k <= high + _ROUNDING))}
 
     def _term(self, expiry: DateLike, is_morning: bool) -> Term:
+        check(is_morning=is_morning)
         return self._market.term(self._date(expiry), is_morning)
 
     def _date(self, expiry: DateLike) -> date:
@@ -171,6 +174,7 @@ def pricer(
         >>> market.price([500, 3400], "45d", is_call=False).is_extrapolated.tolist()
         [True, False]
     """
+    check(model=model, american=american)
     database, symbol, profile = locate(symbol, profile)
     wanted = optional_date(trade_date)
     name = SURFACE if is_market(model) else choose_model(database, symbol, profile, model)
@@ -195,7 +199,8 @@ def pricer_on(market: Snapshot, model: str, american: bool = False) -> Pricer:
 
 
 def _checked(strike: ArrayLike) -> Floats:
-    strikes = np.ravel(np.asarray(strike, float))
-    if not np.all((strikes > 0) & np.isfinite(strikes)):
-        raise JumpcalError("A strike must be a positive number.")
-    return strikes
+    with suppress(TypeError, ValueError):
+        strikes = np.ravel(np.asarray(strike, float))
+        if np.all((strikes > 0) & np.isfinite(strikes)):
+            return strikes
+    raise JumpcalError("A strike must be a positive number.")

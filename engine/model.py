@@ -14,6 +14,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .checks import shown
 from .numerics import exponents
 from .numerics.arrays import Complexes, Floats
 from .parameters import CORRELATION, POSITIVE, REAL, Parameter, parameter, parameters_of
@@ -49,7 +50,11 @@ class Model(ABC):
 
     def __post_init__(self) -> None:
         for name, spec in self.parameters().items():
-            value = float(getattr(self, name))
+            try:
+                value = float(getattr(self, name))
+            except (TypeError, ValueError) as error:
+                why = f"{name} must be a number. Got {shown(getattr(self, name))}."
+                raise type(error)(f"{type(self).__name__}: {why}") from None
             if not (math.isfinite(value) and spec.domain[0] <= value <= spec.domain[1]):
                 raise ValueError(
                     f"{type(self).__name__}: {name} is {value}, but must be a finite number "

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from .checks import NUMBER, require
+
 POSITIVE = (0.0, math.inf)
 CORRELATION = (-1.0, 1.0)
 REAL = (-math.inf, math.inf)
@@ -74,6 +76,7 @@ def parameter(
         >>> parameter(-1, 1).metadata["parameter"].scale
         4.0
     """
+    require(*NUMBER, lower=lower, upper=upper)
     domain = domain or (REAL if lower < 0 else POSITIVE)
     if not (domain[0] <= lower < upper <= domain[1] and math.isfinite(upper - lower)):
         raise ValueError(

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .numerics.arrays import Bools, Floats, Ints, flatten, sides
+from .numerics.arrays import Bools, Floats, Ints, flatten, floats, sides
 from .pricing.black import black_price
 
 
@@ -58,7 +58,7 @@ class Quotes:
             >>> len(quotes), quotes.maturities
             (4, array([0.25, 1.  ]))
         """
-        side = np.greater_equal(strike, forward) if is_call is None else sides(is_call)
+        side = floats(strike) >= floats(forward) if is_call is None else sides(is_call)
         _, (f, k, t, v, call, d, spread) = flatten(
             forward, strike, years, vol, side, discount, half_spread
         )

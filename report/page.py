@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Study, study
-from ..analysis.arguments import DateLike, installed_model, locate, optional_date
+from ..analysis.arguments import DateLike, check, installed_model, locate, optional_date
 from ..analysis.events import event_day
 from ..config.crises import CRISES, window
 from ..config.errors import JumpcalError
@@ -59,6 +59,7 @@ def write_report(
         >>> write_report("SIM", "sim.html", profile="demo").name
         'sim.html'
     """
+    check(path=path, crisis=crisis)
     file = Path(path).expanduser().absolute()
     if file.exists() and not file.is_file():
         raise JumpcalError(f"{file} is not a file. Name one, such as report.html.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import NUMBER, require
 from ..clock import clock_of
 from ..model import FourierModel
 from ..numerics.exponents import cumulant
@@ -60,6 +61,8 @@ def risk(model: FourierModel, years: float = 30 / 365, fall: float = 0.1) -> Ris
         >>> print(f"{found.total_vol:.3f} {found.jump_share:.3f}")
         0.205 0.465
     """
+    require(FourierModel, "a FourierModel with its parameters, such as fit.model", model=model)
+    require(*NUMBER, years=years, fall=fall)
     if not (years > 0 and 0 < fall < 1):
         raise ValueError("years must be positive, and fall between 0 and 1.")
     rates, factors = model.jumps()

@@ -33,7 +33,7 @@ class Options:
             "method": METHODS,
             "clock": get_args(ClockKind),
         }.items():
-            if getattr(self, name) not in known:
+            if str(getattr(self, name)) not in known:
                 raise ValueError(f"{name} must be one of {', '.join(known)}.")
         if not 0 <= self.stability < np.inf:
             raise ValueError("stability must be 0 or more.")

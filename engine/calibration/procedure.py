@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
+from ..checks import NUMBER, require
 from ..clock import OnClock, moved_on
 from ..model import Model
 from ..pricing.european import PricingMethod
@@ -68,6 +69,11 @@ def calibrate(
     """
     if not (isinstance(model_type, type) and issubclass(model_type, Model)):
         raise TypeError("Pass a model's class first, as in calibrate(Bates, quotes, start=model).")
+    require(Quotes, "Quotes, such as load_market(...).smiles", surface=surface)
+    require(Model | None, "a model with its parameters, such as fit.model", start=start)
+    require(Fit | Model | None, "yesterday's Fit, or its model", previous=previous)
+    require(Mapping | None, "a dict by the parameters' names", bounds=bounds, fixed=fixed)
+    require(*NUMBER, stability=stability, elapsed=elapsed)
     if start is not None and previous is not None:
         raise ValueError("Give start for one local solve or previous for a daily fit, not both.")
     if not elapsed >= 0:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..checks import NUMBER, require
 from ..model import Model
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Floats, floats
 
 _AT_BOUND = 1e-3
 
@@ -84,6 +85,9 @@ def _check(
     model_type: type[Model], bounds: Mapping[str, tuple[float, float]], fixed: Mapping[str, float]
 ) -> None:
     specs = model_type.parameters()
+    require(*NUMBER, **{f"fixed[{name!r}]": value for name, value in fixed.items()})
+    if odd := [name for name, pair in bounds.items() if floats(pair).shape != (2,)]:
+        raise ValueError(f"Give the bounds of {odd[0]} as (lower, upper).")
     for name, values in [*bounds.items(), *((name, [value]) for name, value in fixed.items())]:
         if name not in specs:
             raise ValueError(f"{model_type.name} has no {name!r}. It has {', '.join(specs)}.")

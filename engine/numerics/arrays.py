@@ -8,6 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..checks import shown
 from .cache import KernelCache
 
 Floats = NDArray[np.floating]
@@ -69,7 +70,16 @@ def sides(is_call: ArrayLike) -> Bools:
     return values.astype(bool)
 
 
+def floats(value: ArrayLike) -> Floats:
+    """A caller's number or numbers, as an array."""
+    try:
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        why = f"Expected a number or an array of numbers. Got {shown(value)}."
+        raise type(error)(why) from None
+
+
 def flatten(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
     """Broadcast `values` together. Return their common shape and each as a new flat array."""
-    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=np.float64) for value in values))
+    arrays = np.broadcast_arrays(*map(floats, values))
     return arrays[0].shape, [array.flatten() for array in arrays]

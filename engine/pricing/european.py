@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import require
 from ..clock import OnClock
 from ..implied.surface.mixture import ArbitrageFreeSurface
 from ..model import FourierModel, Model, SmileModel
@@ -53,7 +54,8 @@ def price(
         >>> price(BlackScholes(0.2), 100, [90, 110], 1).round(4)
         array([13.5891,  4.292 ])
     """
-    if method not in METHODS:
+    require(Priceable, "a model with its parameters, such as Bates(...) or fit.model", model=model)
+    if str(method) not in METHODS:
         raise ValueError(f"Unknown method {method!r}. Choose from {', '.join(METHODS)}.")
     shape, (f, k, t, call, d) = flatten(forward, strike, years, sides(is_call), discount)
     if (f <= 0).any() or (d <= 0).any() or (k < 0).any() or (t < 0).any():
@@ -73,8 +75,7 @@ def model_time_values(
         model, years = model.on_calendar, model.clock.time(years)
     if isinstance(model, SmileModel):
         return time_values(np.abs(k), model.smile(forward, strike, years) * np.sqrt(years))
-    if not isinstance(model, FourierModel | ArbitrageFreeSurface):
-        raise TypeError(f"Expected a model with its parameters, such as Bates(...). Got {model!r}.")
+    assert isinstance(model, FourierModel | ArbitrageFreeSurface)
     b = np.empty(k.size)
     for maturity in np.unique(years):
         rows = years == maturity

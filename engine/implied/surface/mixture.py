@@ -19,6 +19,7 @@ from typing import Self
 
 import numpy as np
 
+from ...checks import require
 from ...numerics.arrays import Floats
 from ...pricing.black import time_value, total_vols
 from .slices import Knots, Slice
@@ -80,6 +81,9 @@ class ArbitrageFreeSurface:
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
         """The inverse of `to_bytes`."""
+        require(bytes | bytearray | memoryview, "the bytes that to_bytes gave", content=content)
+        if not content:
+            raise ValueError("The content is empty. Give the bytes that to_bytes gave.")
         if content[0] != 1:
             raise ValueError("This surface was stored by a newer jumpcal. Upgrade jumpcal.")
         slices, place = [], 1
