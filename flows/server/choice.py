@@ -30,9 +30,10 @@ def choose_server(stack: ExitStack) -> Callable[[], Server]:
             check_reachable(server)
         return lambda: server
 
-    stack.callback(flush)
     stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, _leave))
-    return stack.enter_context(temporary_server(wants_auth(), is_brief=True))
+    started = stack.enter_context(temporary_server(wants_auth(), is_brief=True))
+    stack.callback(flush)  # runs first, while the server is up
+    return started
 
 
 def wants_auth() -> bool:
