@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock
+from prefect.settings import get_current_settings, temporary_settings
 
 from ...config.errors import JumpcalError
 from ...config.home import state_folder
@@ -22,8 +23,6 @@ class Server:
 
     def in_use(self) -> AbstractContextManager[object]:
         """Point Prefect here. It hands these settings on to workers and to scheduled runs."""
-        from prefect.settings import get_current_settings, temporary_settings
-
         api = get_current_settings().api
         login = api.auth_string.get_secret_value() if api.auth_string else None
         if api.url == self.url and self.secret in (None, login):

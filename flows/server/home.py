@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
 
+import httpx
 from filelock import FileLock, Timeout
+from prefect.client.orchestration import get_client
 
 from ...config.errors import JumpcalError
 from ...config.home import home, state_folder
@@ -24,15 +26,17 @@ _LOCK_FILE = "server.lock"
 @contextmanager
 def claimed_folder(which: Literal["main", "spare", "any"]) -> Iterator[Path]:
     """A folder that no other server uses. `main` waits for the main one, and `any` prefers it."""
+    state_folder("prefect").chmod(0o700)  # it holds each run's parameters and log
     numbers = count(1 if which == "spare" else 0)
     folders = (state_folder("prefect", *([f"spare-{n}"] if n else [])) for n in numbers)
     with first_free((folder / _LOCK_FILE for folder in folders), waits=which == "main") as lock:
         folder = lock.parent
         (folder / _ADDRESS_FILE).unlink(missing_ok=True)
-        # A kill during the first start leaves half a schema.
-        if not (folder / "ready").exists():
-            for leftover in folder.glob("prefect.db*"):
-                leftover.unlink()
+        for file in folder.glob("prefect.db*"):
+            if (folder / "ready").exists():
+                file.chmod(0o600)
+            else:
+                file.unlink()  # a kill during the first start leaves half a schema
         yield folder
 
 
@@ -80,9 +84,6 @@ def is_up(url: str) -> bool:
 
 def check_reachable(server: Server) -> None:
     """Refuse a server that does not answer, or does not let us in."""
-    import httpx
-    from prefect.client.orchestration import get_client
-
     host = urlsplit(server.url).hostname
     with server.in_use(), get_client(sync_client=True) as client:
         if fault := client.api_healthcheck():

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from prefect.settings import get_current_settings
+
 from ...config.environment import prefect_is_at_home
 from ...config.errors import JumpcalError
 from .access import Server, home_secret
@@ -17,7 +19,21 @@ from .home import announced, claimed_folder, is_up, mark_ready
 _HOST = "127.0.0.1"
 _USUAL_PORT = 4200
 _PATIENCE = 15
-_LOOK_EVERY = 0.02
+_LOOK_EVERY = 0.05
+_UNWATCHED = {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+    "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
+}
+"""A temporary server schedules nothing, and has no web interface to show each task at once."""
+_RETENTION = {
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(30 * 86_400),
+}
+"""The server deletes runs that ended 30 days ago, and SQLite reuses their space."""
 
 
 @contextmanager
@@ -25,7 +41,7 @@ def local_server(port: int | None, auth: bool = True) -> Iterator[Server]:
     """Run the server with the web interface and the scheduler. Other commands find and use it."""
     with (
         claimed_folder("main") as folder,
-        _starting(folder, _free_port(port), auth) as started,
+        _starting(folder, _free_port(port), auth, {}) as started,
         announced(server := started()),
     ):
         yield server
@@ -39,19 +55,22 @@ def temporary_server(auth: bool, is_brief: bool) -> Iterator[Callable[[], Server
     """
     with (
         claimed_folder("any" if is_brief else "spare") as folder,
-        _starting(folder, _free_port(0), auth, "--temporary") as started,
+        _starting(folder, _free_port(0), auth, _UNWATCHED) as started,
     ):
         yield started
 
 
 @contextmanager
-def _starting(folder: Path, port: int, auth: bool, *flags: str) -> Iterator[Callable[[], Server]]:
+def _starting(
+    folder: Path, port: int, auth: bool, settings: dict[str, str]
+) -> Iterator[Callable[[], Server]]:
     server = Server(f"http://{_HOST}:{port}/api", home_secret() if auth else None)
-    program, log = Path(__file__).with_name("app.py"), folder / "server.log"
+    tether, log = Path(__file__).with_name("tether.py"), folder / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [sys.executable, "-P", program, _HOST, str(port), *flags],
-            env=_environment(server, folder, port),
+            [sys.executable, "-P", tether, "server", "start", "--host", _HOST, "--port", str(port)],
+            env=_environment(server, folder, port) | settings,
+            umask=0o077,
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
@@ -88,7 +107,14 @@ def _environment(server: Server, folder: Path, port: int) -> dict[str, str]:
     if prefect_is_at_home():
         # The user's profile may name the database of their own server.
         own |= {"PREFECT_HOME": str(folder), "PREFECT_PROFILES_PATH": str(folder / "profiles.toml")}
-    return os.environ | own
+    return (_RETENTION if _has_own_database() else {}) | dict(os.environ) | own
+
+
+def _has_own_database() -> bool:
+    """Whether Prefect's database is the file in jumpcal's home. One that a user names is theirs."""
+    settings = get_current_settings()
+    url = settings.server.database.connection_url
+    return prefect_is_at_home() and bool(url) and str(settings.home) in url.get_secret_value()
 
 
 def _free_port(asked: int | None) -> int:

@@ -1,6 +1,5 @@
 """Fixtures: one real Prefect server for the session, and a pipeline that runs on it."""
 
-import shutil
 import sqlite3
 from contextlib import closing
 
@@ -61,7 +60,6 @@ def copy_database(source, target):
         closing(sqlite3.connect(target / "prefect.db")) as copy,
     ):
         original.backup(copy)
-    shutil.copy(source / "prefect.migrated", target)
 
 
 def assert_guarded(url, secret_file):
