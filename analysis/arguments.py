@@ -63,5 +63,5 @@ def as_date(day: DateLike) -> date:
 
 
 def optional_date(day: DateLike | None) -> date | None:
-    """`as_date`, but `None` stays."""
+    """The date of a `DateLike`, or `None` for `None`."""
     return None if day is None else as_date(day)

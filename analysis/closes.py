@@ -37,7 +37,7 @@ def _is_header(titles: Sequence[str]) -> bool:
 
 
 def _columns(titles: Sequence[str]) -> tuple[int, int] | None:
-    """Where the dates and the closes are. The only column beside the dates may have any title."""
+    """The places of the date and close columns. Of two columns, the close may have any title."""
     simple = [simplify(title) for title in titles]
     day, close = (
         next((simple.index(name) for name in names if name in simple), None)

@@ -28,7 +28,7 @@ _COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`event` is the first day of "after". `start` and `end` are the outermost days used."""
+    """What changed at `event`, the first day after. `start` and `end` bound the days used."""
 
     symbol: str
     model: str
@@ -118,12 +118,12 @@ def study(
 
 
 def event_day(event: DateLike | None, crisis: str | None) -> date | None:
-    """`event`, or else the crisis's own."""
+    """The day of the event: `event` if it is given, else that of the named crisis."""
     return optional_date(event) or (find_crisis(crisis).event if crisis else None)
 
 
 def changes(measures: pd.DataFrame, first: date, event: date, last: date) -> pd.DataFrame:
-    """`Study.changes`, from a whole history with a row for each session."""
+    """The table `Study.changes`, from a whole history with a row for each session."""
     edges = pd.DatetimeIndex([first, event, last + timedelta(1)])
     start, day, stop = map(int, np.searchsorted(measures.index, edges))
     rows = {}

@@ -89,7 +89,7 @@ def history(
 
 
 def nearest_month(fits: pd.DataFrame) -> pd.DataFrame:
-    """Of rows with a `trade_date` and an `expiry`, each day's whose expiry is nearest 30 days."""
+    """The rows of each `trade_date` whose `expiry` is nearest to 30 days."""
     distance = (fits["expiry"] - fits["trade_date"] - _MONTH).abs()
     return fits.loc[distance == distance.groupby(fits["trade_date"]).transform("min")]
 

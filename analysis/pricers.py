@@ -32,7 +32,7 @@ _ROUNDING = 1e-9  # the outermost quote is within reach
 
 @dataclass(frozen=True, eq=False)
 class Pricer:
-    """One model on one day. An `expiry` is a date, or calendar days written like `"30d"`.
+    """Prices from one model on one day. An `expiry` is a date, or calendar days like `"30d"`.
 
     Where a date has morning and evening contracts, `is_morning` chooses the earlier. From the
     surface, each table ends with `is_extrapolated`: whether the row lies beyond the quotes.
@@ -80,7 +80,7 @@ class Pricer:
         return pd.DataFrame(vars(term) | contract | figures | self._flags(term, strikes))
 
     def smile(self, expiry: DateLike, *, is_morning: bool = False) -> pd.DataFrame:
-        """`price` of the out-of-the-money options, at round strikes across the smile."""
+        """The table of `price` for out-of-the-money options, at round strikes across the smile."""
         term = self._term(expiry, is_morning)
         strikes = self._grid(term, _SMILE_REACH, 20)
         return self.price(strikes, expiry, strikes >= term.forward, is_morning=is_morning)
@@ -134,7 +134,7 @@ class Pricer:
         return as_date(expiry)
 
     def _grid(self, term: Term, reach: tuple[float, float], least: int) -> Floats:
-        """About `least` strikes or more, on multiples of 1, 2 or 5 times a power of ten."""
+        """A grid of about `least` strikes or more, in steps of 1, 2 or 5 times a power of ten."""
         ends = np.multiply(reach, term.std_dev(self.model(term.expiry)))
         low, high = term.forward * np.exp(np.minimum(ends, 2.0))
         widest = (high - low) / least

@@ -163,7 +163,7 @@ def check_simulated() -> None:
 
 
 def _call_less_put(market: Market, ex_date: str) -> float:
-    """In vol points, rms, within a standard deviation, in the three weeks from the ex-date."""
+    """The RMS of call less put vols near the money, in points, for three weeks from the ex-date."""
     quotes = market.quotes
     depth = np.log(quotes.strike / quotes.forward) / (quotes.market_iv * np.sqrt(quotes.years))
     is_soon = (quotes.expiry - pd.Timestamp(ex_date)).dt.days.between(0, 21)

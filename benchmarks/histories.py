@@ -37,7 +37,7 @@ class Searched:
         self.best, self._basins = search_basins(self.fitter)
 
     def bands(self, model: Model) -> Floats:
-        """As they are stored with `model`."""
+        """The bands that the flows would store with `model`."""
         bands, market = self._bands_and_market
         return widened(bands, risk(cast(FourierModel, model)), market)
 
@@ -67,11 +67,11 @@ class FittedDays:
 
     @property
     def is_quiet(self) -> Bools:
-        """For each day but the first: the 30-day vol moved by less than a point."""
+        """Whether the 30-day vol moved by less than a point, for each day but the first."""
         return np.abs(np.diff([fit.quotes.front_vol for fit in self.fits])) < 0.01
 
     def errors(self) -> tuple[Floats, Floats]:
-        """The stored ones, and the best."""
+        """The vol errors of the stored fits, and those of the best fits."""
         stored, best = np.array([(r.fit.iv_rmse, r.best.iv_rmse) for r in self.results]).T
         return stored, best
 
@@ -82,7 +82,7 @@ class FittedDays:
         return float(np.mean([r.next_day_iv_rmse for r in self.results[1:]]) / np.mean(free))
 
     def quiet_changes(self, name: str) -> Floats:
-        """In the log of a parameter."""
+        """The quiet days' changes in the log of a parameter."""
         return np.diff(np.log([getattr(fit.model, name) for fit in self.fits]))[self.is_quiet]
 
     def flips(self) -> int:
@@ -93,7 +93,7 @@ class FittedDays:
         return int(((np.abs(rates) >= np.log(2)) | (np.abs(shares) >= 0.15)).sum())
 
     def measures(self, day: int) -> tuple[Floats, Floats, Floats]:
-        """The three that have bands, and the bands' ends."""
+        """A day's three risk measures that have bands, and the bands' low and high ends."""
         model = self.results[day].fit.model
         found, (low, high) = risk(model), self.days[day].bands(model)
         return np.array([getattr(found, name) for name in MEASURES]), low, high

@@ -88,7 +88,7 @@ def _day_for_month(names: tuple[str, ...], chain: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_a_spreadsheet_would(chain: pd.DataFrame) -> pd.DataFrame:
-    """It swaps the dates that can be, and leaves the others."""
+    """Swap day and month where the result is a date, and leave the other dates."""
     forms = ["%Y-%d-%m" if day.day <= 12 else "%Y-%m-%d" for day in chain["expiry"]]
     return chain.assign(expiry=list(map(format, chain["expiry"], forms)))
 
@@ -173,7 +173,7 @@ def _outcome(
 
 
 def _is_like(market: Market, truth: Market) -> bool:
-    """The same day, and nine in ten of the fitted quotes with a vol within 5% of the true one."""
+    """Whether the day is right, and nine in ten fitted vols are within 5% of the true ones."""
     found, true = (each.quotes.round({"strike": 4}) for each in (market, truth))
     both = found.merge(true, on=["expiry", "strike"])
     same = np.isclose(both["market_iv_x"], both["market_iv_y"], rtol=0.05).sum()

@@ -61,7 +61,7 @@ def _errors(history: FittedDays, choice: Choice) -> dict[str, float]:
 
 
 def _left_out_error(surface: Quotes, choice: Choice) -> float:
-    """Of a fit to every other strike, on the rest."""
+    """The RMS vol error, on the remaining strikes, of a fit to every other strike."""
     fitted, rest = (
         surface.take(np.concatenate([rows[first::2] for rows in surface.smiles]))
         for first in (0, 1)

@@ -27,7 +27,7 @@ class Sample:
     rates: Path | None = None
 
     def arguments(self) -> list[str]:
-        """For `jumpcal backfill`."""
+        """The arguments with which `jumpcal backfill` reads the sample."""
         rates = ["--rates", str(self.rates)] if self.rates else []
         return [self.symbol, "--source", str(self.source), *rates]
 
@@ -67,7 +67,7 @@ def closes(name: str) -> Path:
 
 
 def simulated(folder: Path, days: int, strikes: int) -> Sample:
-    """Each day has 20 rows for each of `strikes`."""
+    """A sample of calm simulated days, each with 20 rows for each of `strikes`."""
     path = folder / f"simulated-{days}-{strikes}.csv"
     if not path.exists():
         write_chains(simulate(days, strikes=strikes, crash_day=0), path)

@@ -104,7 +104,7 @@ class FitProblem:
         return seconds, float(np.sqrt(np.mean((vols - self.vols) ** 2)))
 
     def solved_loosely(self) -> tuple[float, float]:
-        """By the peer, at its loosest tolerance that reaches its own optimum."""
+        """The peer's seconds and error, at its loosest tolerance that reaches its own optimum."""
         tightest = self.solved(partial(peers.foureng, tolerance=1e-7))
         for tolerance in 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6:
             found = self.solved(partial(peers.foureng, tolerance=tolerance))

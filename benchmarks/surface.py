@@ -37,7 +37,7 @@ _SHARES = "crash_probability", "skewness", "excess_kurtosis"  # their errors are
 
 
 def spreads(title: str, markets: list[MarketState], least: float) -> list[SurfaceRecord]:
-    """All quotes, and every other strike after a fit to the rest."""
+    """Show the share of quotes inside the spread: of all, and of strikes left out of the fit."""
     print(f"{title}: {len(markets)} days")
     records = [_record(market) for market in markets]
     inside = min(record.measures.within_spread for record in records)
@@ -48,7 +48,7 @@ def spreads(title: str, markets: list[MarketState], least: float) -> list[Surfac
 
 
 def speed(markets: list[MarketState]) -> None:
-    """Against the search and the regularised solve of three models, in processor time."""
+    """Show the surface's processor time against that of the daily fits of three models."""
     ours = theirs = 0.0
     days = list(pairwise(markets))[::2]
     for before, market in days:
@@ -61,7 +61,7 @@ def speed(markets: list[MarketState]) -> None:
 
 
 def cboe(markets: list[MarketState], records: list[SurfaceRecord]) -> None:
-    """Against the published closes, and against a put spread."""
+    """Show the VIX measures against Cboe's closes, and the crash probability against a spread."""
     found = _history(markets, records)
     apart = np.array([market.spot for market in markets]) / _closes("SPX", found, ".gz") - 1
     is_close = np.abs(apart) < 0.001  # the chains were not all taken at the close
@@ -86,7 +86,7 @@ def real_rolls(markets: list[MarketState], records: list[SurfaceRecord]) -> None
 
 
 def vdax(markets: list[MarketState]) -> None:
-    """The grid's strikes end 10% from the spot, which cuts off more of the smile as vol rises."""
+    """Compare with the VDAX. The grid ends 10% from the spot, so it misses more as vol rises."""
     print(f"DAX against VDAX: {len(markets)} days")
     found = _history(markets, [_record(market) for market in markets])
     closes = pd.read_csv(samples.closes("VDAX.csv"), index_col="Date", parse_dates=True).VDAX
@@ -116,7 +116,7 @@ def simulated(title: str, days: list[tuple[Bates, pd.DataFrame]], may_lack: bool
 
 
 def simulated_rolls() -> None:
-    """The model is constant, so any move in the grid is the method's."""
+    """Show how the grid moves as expiries roll. The model is constant, so it should not."""
     print("Simulated monthly expiries, through two rolls")
     days = (FIRST_DAY + timedelta(days=number) for number in range(60))
     chains = (_wide(CALM, day, _MONTHLY + (4 - day.toordinal()) % 28 + 1) for day in days)
@@ -153,7 +153,7 @@ def _left_out(market: MarketState) -> float:
 
 
 def _put_spread(market: MarketState) -> float:
-    """From the raw mids 1% either side of the crash, at the expiries either side of 30 days."""
+    """The crash probability as a put spread: raw mids at 89% and 91%, interpolated to 30 days."""
     raw, slopes = market.chain.quotes, []
     years = np.array([each.years for each in market.forwards])
     after = int(np.searchsorted(years, _MONTH))

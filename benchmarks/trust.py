@@ -51,7 +51,7 @@ def bates(title: str, surfaces: list[Quotes], max_spread: float) -> None:
 
 
 def _agreement(history: FittedDays) -> float:
-    """Of backfills that start at even steps through the history, with the whole one."""
+    """The share of days on which later-started histories and the whole one share their bands."""
     last, agreed = len(history.days) - _SETTLING, []
     for first in np.linspace(0, last, _LATER_STARTS + 2)[1:-1].astype(int):
         later = FittedDays.over(history.days[first : first + _SETTLING + _COMPARED])
@@ -63,7 +63,7 @@ def _agreement(history: FittedDays) -> float:
 
 
 def other_models(title: str, surfaces: list[Quotes]) -> None:
-    """Those that are fitted by expiry are followed on the expiry nearest to three months."""
+    """Show the other models' stability. One fitted by expiry is followed near three months."""
     smiles = [s.take(s.smiles[np.abs(s.maturities - 0.25).argmin()]) for s in surfaces]
     for model, name in (
         (Merton, "jump_rate"),
@@ -143,7 +143,7 @@ def _jump_variance(model: Bates) -> float:
 
 
 def _noisy(model: Model, random: np.random.Generator) -> Quotes:
-    """Each expiry has a random level, tilt and bend of 0.1 points."""
+    """The model's quotes, with a random level, tilt and bend of 0.1 points in each expiry."""
     years = np.array([[0.25]]) if model.is_per_expiry else _TERMS[:, None]
     strikes = np.exp(2.5 * price(model, 1, 1, years) * np.linspace(-3.5, 1.8, 40))
     contracts = 1.0, strikes, years, strikes >= 1

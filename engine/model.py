@@ -75,7 +75,7 @@ class Model(ABC):
 
     @classmethod
     def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:
-        """Where a search sets out from: at best, one point in each basin that markets show.
+        """The starting points of the global search: at best, one in each basin that markets show.
 
         `held` are the parameters that will not be fitted. By default the starts are those among
         points spread evenly within the bounds that come nearest to the market's vol level.
@@ -99,7 +99,7 @@ class Model(ABC):
     def constraints(
         cls, surface: Quotes, shorter: Sequence[tuple[Any, Quotes]]
     ) -> list[Constraint]:
-        """What a fit to `surface` must obey, given the fits to earlier expiries."""
+        """The constraints on a fit to `surface`, given the fits to earlier expiries."""
         return []
 
     @classmethod
@@ -109,7 +109,7 @@ class Model(ABC):
 
     @classmethod
     def level(cls) -> str:
-        """The first of `vol_levels`."""
+        """The name of the first parameter that sets the vol level."""
         return cls.vol_levels()[0]
 
     def leverage(self, forward: Floats) -> Floats | float:
@@ -117,7 +117,7 @@ class Model(ABC):
         return 0.0
 
     def leverages(self, forward: Floats) -> dict[str, Floats | float]:
-        """The same, for each vol level that moves with the underlying."""
+        """The `leverage` of each vol level that moves with the underlying, by name."""
         return {name: self.leverage(forward) for name in self.vol_levels()[:1]}
 
     def caution(self) -> str | None:
@@ -198,7 +198,7 @@ class FourierModel(Model):
         return exponents.variance_covariance(self.exponent) / by_level if by_level else 0.0
 
     def feller_ratio(self) -> float:
-        """At 1 or more the variance cannot reach zero. NaN if the model does not say."""
+        """`2 kappa theta / xi^2`, or NaN. At 1 or more the variance cannot reach zero."""
         return math.nan
 
     def has_moment(self, order: float, years: float) -> bool:

@@ -156,7 +156,7 @@ def _curve(
     yields: Yields | None,
     shape: str,
 ) -> RateCurve:
-    """From the rates given, else the file's, else those that parity implies, else zero."""
+    """The zero curve from the rates given, else the file's, else parity's, else zero."""
     day = market.chain.trade_date
     curve = rate_curve.from_yields(yields, shape) if yields else None
     if not curve:
@@ -190,7 +190,7 @@ def _american_curve(
     dividends: CashDividends = NO_DIVIDENDS,
     start: RateCurve | None = None,
 ) -> RateCurve | None:
-    """From a few of the longer expiries: in the shorter, one dividend outweighs the interest."""
+    """The curve that a few long expiries imply. In short ones a dividend outweighs interest."""
     if not (expiries := [expiry for expiry in expiries if expiry.is_firm]):
         return None
     picks = np.linspace(2 * len(expiries) // 3, len(expiries) - 1, _RATE_EXPIRIES).round()

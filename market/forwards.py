@@ -19,7 +19,7 @@ _TELLING_YEARS, _CLEAR_YIELD = 0.1, 0.0075
 
 @dataclass(frozen=True, eq=False)
 class Implied:
-    """What parity gives. A forward is NaN where an expiry has no strike with both sides."""
+    """The forwards that put-call parity gives; NaN where no strike has both a call and a put."""
 
     forwards: np.ndarray
     is_firm: np.ndarray
@@ -143,7 +143,7 @@ def _between(years: np.ndarray, forwards: np.ndarray) -> np.ndarray:
 
 
 def _beyond(years: np.ndarray, forwards: np.ndarray, carry: np.ndarray) -> np.ndarray:
-    """From the nearest known forward, at the known ones' mean carry if they span enough time."""
+    """Extrapolate from the nearest known forward, at the mean carry if they span enough time."""
     if not (known := np.flatnonzero(forwards > 0)).size:
         return forwards
     first, last = known[0], known[-1]

@@ -31,7 +31,7 @@ class Term:
     discount: float
 
     def std_dev(self, model: Priceable) -> float:
-        """About that of the log return under `model`: `sqrt(2 pi) C(F) / F`."""
+        """The log return's standard deviation under `model`, roughly: `sqrt(2 pi) C(F) / F`."""
         at_the_money = price(model, self.forward, self.forward, self.years)
         return math.sqrt(2 * math.pi) * float(at_the_money) / self.forward
 

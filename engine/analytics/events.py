@@ -19,7 +19,7 @@ _MIN_RISE = 0.003  # in the vol of the gap's last expiry
 
 
 def implied_moves(clock: Clock, quotes: Quotes, sessions: Floats) -> Floats:
-    """For each gap, a standard deviation of the log return, or 0. `sessions` counts its own."""
+    """Each gap's implied move, a log return's standard deviation, or 0. `sessions` are by gap."""
     ends = np.array(clock.ends)
     if ends.size < 3:
         return np.full(ends.size, np.nan)

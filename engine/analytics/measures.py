@@ -17,7 +17,7 @@ _BUMP = 1e-4
 
 @dataclass(frozen=True)
 class Risk:
-    """What `risk` returns. Vols are yearly decimals. A measure that the model lacks is NaN.
+    """A model's risk measures. Vols are yearly decimals. A measure that it lacks is NaN.
 
     Attributes:
         total_vol: From the expected quadratic variation: the diffusion's variance plus the jumps'.

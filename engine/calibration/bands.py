@@ -34,7 +34,7 @@ _AROUND_MARKET = 0.9, 1.1
 
 
 def risk_bands(fitter: Fitter, best: Model, basins: Sequence[Model]) -> Floats:
-    """A row for the low ends and one for the high, with a column for each of `MEASURES`."""
+    """The range of each of `MEASURES` among fits that are about as good: low row, high row."""
     coarse = coarse_fitter(fitter)
     fits = [coarse.score(model) for model in (best, *basins)]
     level = _AS_GOOD * max(min(fit.error for fit in fits), 1e-9)
@@ -48,7 +48,7 @@ def risk_bands(fitter: Fitter, best: Model, basins: Sequence[Model]) -> Floats:
 
 
 def widened(bands: Floats, measures: Risk, market_crash_probability: float) -> Floats:
-    """`bands` with room for a fit's own measures, and for the market's, which may be NaN."""
+    """The bands, widened to hold a fit's own measures and the market's, which may be NaN."""
     own = np.array([getattr(measures, name) for name in MEASURES])
     market = np.full_like(bands, np.nan)
     market[:, -1] = np.minimum(np.multiply(_AROUND_MARKET, market_crash_probability), 1)

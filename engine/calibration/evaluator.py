@@ -35,7 +35,7 @@ class Evaluator:
         self._errors = np.zeros(self._quotes.maturities.size)
 
     def copy(self) -> "Evaluator":
-        """One that goes on from the same step."""
+        """An evaluator that goes on from the same step, and leaves this one as it is."""
         other = copy.copy(self)
         other._guess = self._guess.copy()
         return other

@@ -74,11 +74,11 @@ class Fitter(Generic[M]):
         return self._solve(start, prior, tolerance, np.ones(self.space.lower.size, bool))
 
     def solve_vol_level(self, start: Model) -> Fit[M]:
-        """`start` with only its vol level refitted."""
+        """The fit from `start` in which only the vol level moves."""
         return self._solve(start, None, _LEVEL_TOLERANCE, self.space.is_level)
 
     def score(self, model: Model) -> Fit[M]:
-        """How `model` fits as it is, once it is within the bounds."""
+        """The errors of `model` with no solve, once it is moved within the bounds."""
         return self._solve(model, None, TOLERANCE, np.zeros(self.space.lower.size, bool))
 
     def vol_change(self, model: Model, fit: Fit) -> float:

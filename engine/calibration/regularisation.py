@@ -58,7 +58,7 @@ class Regularised(Generic[M]):
 
 
 def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regularised[M]:
-    """`best` is the result of the global search."""
+    """Today's fit under the prior at yesterday's. `best` is the result of the global search."""
     previous, is_recent = yesterday.model, yesterday.gap <= LONGEST_GAP
     carried = fitter.solve_vol_level(previous) if is_recent else None
     if not (carried and fitter.options.stability):
@@ -87,7 +87,7 @@ def _is_quiet(fitter: Fitter, yesterday: Yesterday, move: float) -> bool:
 
 
 def _prior(fitter: Fitter, previous: Model, share: float, error: float) -> Prior:
-    """Both priors as one. The usual parameters are the mean of the search's starts."""
+    """The priors at yesterday's fit and at the mean of the search's starts, joined in one."""
     if fitter.model_type.is_per_expiry:  # their starts are no typical values
         return Prior(previous, share * error)
     space, faint = fitter.space, _USUAL_SHARE * fitter.options.stability

@@ -71,7 +71,7 @@ class Residuals:
         return is_rough
 
     def fit(self, z: Floats, converged: bool) -> Fit:
-        """Scored on every quote."""
+        """The `Fit` at `z`, scored on every quote."""
         trial, quotes = self.at(z), self._quotes
         is_whole = self._stepped is quotes
         vols = trial.linear.vols if is_whole else self._whole.vols_like(self._evaluate)

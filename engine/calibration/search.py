@@ -19,7 +19,7 @@ SAME_BASIN = 0.5
 
 
 def search(fitter: Fitter[M]) -> Fit[M]:
-    """The best fit."""
+    """The day's best fit, by the global search."""
     return search_basins(fitter)[0]
 
 
@@ -60,7 +60,7 @@ def _scattered(fitter: Fitter) -> list[Model]:
 
 
 def coarse_fitter(fitter: Fitter[M]) -> Fitter[M]:
-    """One on an even sample of the quotes."""
+    """A fitter of the same model on an even sample of the quotes."""
     is_small = fitter.model_type.is_per_expiry
     return _quick(fitter, fitter.quotes if is_small else _sample(fitter.quotes))
 

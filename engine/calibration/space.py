@@ -59,7 +59,7 @@ class Space:
         return np.where(self._is_log, self.values(z), 1 / self._scale)
 
     def derivatives(self, rows: Floats, model: Model, years: Floats | None = None) -> Floats:
-        """From `model`'s rows for figures at `years`, a row for each free value."""
+        """The rows of `model`'s output, for figures at `years`, that belong to the free values."""
         return rows[self.rows]
 
     def penalties(self, z: Floats) -> Floats:

@@ -55,7 +55,7 @@ class Linearised:
 
 
 def standard_errors(quotes: Quotes, residuals: Floats, fit: Linearised, widths: Floats) -> Floats:
-    """One for each free value. `widths` are the ranges that the bounds allow.
+    """Each free value's standard error. `widths` are the ranges that the bounds allow.
 
     The clock's penalties count as quotes whose noise is as large as their own residuals.
     """
@@ -102,7 +102,7 @@ def standard_errors(quotes: Quotes, residuals: Floats, fit: Linearised, widths: 
 
 
 def _unseen_error(surface: Quotes) -> float:
-    """In vol: how far one deviation of the level, the tilt or the bend moves the smile's ends."""
+    """The vol by which one standard deviation of level, tilt or bend moves the smile's ends."""
     terms = surface.vol, surface.forward, surface.strike, surface.years
     half_spreads = surface.half_spread / (surface.discount * black_vega(*terms))
     quoted = half_spreads[half_spreads > 0]

@@ -24,7 +24,13 @@ _SHAPES = [
 
 @dataclass(frozen=True)
 class Bates(JoinedModel):
-    """Stochastic variance with lognormal jumps.
+    """Stochastic variance with lognormal jumps. The forward `F` and its variance `v` follow
+
+        dF / F = sqrt(v) dW + (exp(J) - 1) dN - jump_rate m dt
+        dv = kappa (theta - v) dt + xi sqrt(v) dZ,    v(0) = v0,    dW dZ = rho dt
+
+    `N` counts jumps at the rate `jump_rate`, each log jump `J` is normal with mean `jump_mean` and
+    standard deviation `jump_std`, and `m = exp(jump_mean + jump_std^2 / 2) - 1`.
 
     Attributes:
         v0: Today's variance, a year: 0.04 is a vol of 20%.

@@ -15,7 +15,9 @@ from ..quotes import Quotes
 
 @dataclass(frozen=True)
 class BlackScholes(JoinedModel, SmileModel):
-    """One vol for every strike and expiry.
+    """One vol for every strike and expiry. The forward `F` follows
+
+        dF / F = sigma dW
 
     Attributes:
         sigma: The vol, as a decimal.

@@ -20,10 +20,15 @@ _SHAPES = [
 
 @dataclass(frozen=True)
 class DoubleBates(JoinedModel):
-    """A fast and a slow stochastic variance, with lognormal jumps.
+    """A fast and a slow stochastic variance, with lognormal jumps. The forward `F` follows
 
-    Each factor has the five parameters of `Heston`, and the jumps the three of `Bates`. The fast
-    factor shapes the first weeks' smiles, and the slow one the later ones.
+        dF / F = sqrt(v_fast) dW_fast + sqrt(v_slow) dW_slow + (exp(J) - 1) dN - jump_rate m dt
+        dv_i = kappa_i (theta_i - v_i) dt + xi_i sqrt(v_i) dZ_i
+        v_i(0) = v0_i,    dW_i dZ_i = rho_i dt,    for i = fast, slow
+
+    `N` counts jumps at the rate `jump_rate`, each log jump `J` is normal with mean `jump_mean` and
+    standard deviation `jump_std`, and `m = exp(jump_mean + jump_std^2 / 2) - 1`. The factors are
+    independent. The fast one shapes the first weeks' smiles, and the slow one the later ones.
 
     Attributes:
         v0_fast: The fast factor's part of today's variance, a year.

@@ -11,7 +11,10 @@ from ..quotes import Quotes
 
 @dataclass(frozen=True)
 class Heston(JoinedModel):
-    """Heston's stochastic variance.
+    """Heston's stochastic variance. The forward `F` and its variance `v` follow
+
+        dF / F = sqrt(v) dW
+        dv = kappa (theta - v) dt + xi sqrt(v) dZ,    v(0) = v0,    dW dZ = rho dt
 
     Attributes:
         v0: Today's variance, a year: 0.04 is a vol of 20%.

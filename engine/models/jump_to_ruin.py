@@ -16,10 +16,14 @@ from ..quotes import Quotes
 
 @dataclass(frozen=True)
 class JumpToRuin(JoinedModel):
-    """A diffusion that may default to zero.
+    """A diffusion that may default to zero. The forward `F` follows
+
+        dF / F = sigma dW - dN + credit_spread dt
+
+    `N` jumps once, at the rate `credit_spread`, and `F` then stays at zero.
 
     Attributes:
-        sigma: The vol until then, as a decimal.
+        sigma: The vol until default, as a decimal.
         credit_spread: The yearly rate of default, as a decimal.
 
     Example:

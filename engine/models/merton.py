@@ -15,7 +15,12 @@ _SHAPES = [(0.2, -0.4, 0.3), (1.5, -0.12, 0.08), (10.0, -0.04, 0.05), (1.0, 0.2,
 
 @dataclass(frozen=True)
 class Merton(JoinedModel):
-    """A constant diffusion with lognormal jumps.
+    """A constant diffusion with lognormal jumps. The forward `F` follows
+
+        dF / F = sigma dW + (exp(J) - 1) dN - jump_rate m dt
+
+    `N` counts jumps at the rate `jump_rate`, each log jump `J` is normal with mean `jump_mean` and
+    standard deviation `jump_std`, and `m = exp(jump_mean + jump_std^2 / 2) - 1`.
 
     Attributes:
         sigma: The diffusion's vol, as a decimal.
@@ -45,7 +50,7 @@ class Merton(JoinedModel):
 
 @dataclass(frozen=True)
 class MertonSlice(Merton):
-    """Merton, fitted to each expiry by itself."""
+    """The equation of `Merton`, with parameters of its own for each expiry."""
 
     name = "merton_slice"
     is_per_expiry = True

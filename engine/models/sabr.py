@@ -19,13 +19,16 @@ _MIN_FACTOR = 0.1
 
 @dataclass(frozen=True)
 class Sabr(SmileModel):
-    """`dF = alpha F^beta dW`, with a lognormal `alpha`. Each expiry is fitted by itself.
+    """SABR, fitted to each expiry by itself. The forward `F` and its vol level `a` follow
+
+        dF = a F^beta dW
+        da = nu a dZ,    a(0) = alpha,    dW dZ = rho dt
 
     Attributes:
-        alpha: The vol level: near the money, the vol times `F^(1 - beta)`.
+        alpha: Today's vol level: near the money, the vol times `F^(1 - beta)`.
         beta: The elasticity. It is held at 0.5 unless it is given bounds.
-        rho: The correlation of `alpha` with the forward.
-        nu: The vol of `alpha`, as a decimal.
+        rho: The correlation of the vol level with the forward.
+        nu: The vol of the vol level, as a decimal.
 
     Example:
         >>> from jumpcal.engine import Sabr, price

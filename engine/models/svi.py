@@ -1,7 +1,5 @@
 """Gatheral's SVI (2004): implied variance is a hyperbola in `k = ln(K/F)`.
 
-    vol^2 = a + b (rho (k - m) + sqrt((k - m)^2 + sigma^2))
-
 It is written for variance a year, so that the parameters do not decay as expiry nears and one
 set serves a date's morning and evening contracts. Multiply `a` and `b` by the time to expiry for
 the "raw" form in total variance.
@@ -35,7 +33,9 @@ _VOL_MARGIN = 2e-5
 
 @dataclass(frozen=True)
 class Svi(SmileModel):
-    """Implied variance a year as a hyperbola in `ln(K/F)`. Each expiry is fitted by itself.
+    """SVI, fitted to each expiry by itself. It has no dynamics: at `k = ln(K/F)`, Black's vol is
+
+        vol^2 = a + b (rho (k - m) + sqrt((k - m)^2 + sigma^2))
 
     Attributes:
         a: The vol level, as a variance a year.

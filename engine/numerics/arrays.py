@@ -50,7 +50,7 @@ def _compile(function: _Function, fastmath: set[str], **options: Any) -> _Functi
 
 @summing_kernel
 def dot(a: Floats, b: Floats, count: int) -> float:
-    """Of the first `count` elements, for use in other kernels."""
+    """The dot product of the first `count` elements, for use in other kernels."""
     total = 0.0
     for i in range(count):
         total += a[i] * b[i]

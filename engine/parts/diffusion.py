@@ -9,7 +9,7 @@ from .part import ModelPart
 
 @dataclass(frozen=True)
 class ConstantVariance(ModelPart):
-    """`sigma` is the vol."""
+    """A Brownian motion with the constant vol `sigma`."""
 
     sigma: float = parameter(0.005, 5, is_level=True)
 

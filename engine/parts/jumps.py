@@ -19,7 +19,7 @@ from .part import ModelPart
 
 @dataclass(frozen=True)
 class LognormalJumps(ModelPart):
-    """Merton's (1976). `jump_rate` is per year; the other two describe the log jump."""
+    """Merton's (1976) jumps. `jump_rate` is per year; the other two describe the log jump."""
 
     # Above 5 a year, many tiny jumps stand in for a stochastic variance.
     jump_rate: float = parameter(1e-4, 5)

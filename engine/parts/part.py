@@ -28,7 +28,7 @@ class ModelPart(ABC):
 
     @abstractmethod
     def term(self, z: Complexes, years: Floats, derivatives: Complexes) -> Complexes:
-        """Its term of `ln E[(S/F)^z]`. It fills `derivatives`, a row for each of its fields."""
+        """The part's term of `ln E[(S/F)^z]`. It fills `derivatives`, a row for each field."""
 
     def diffusion_variance(self, years: float) -> float:
         return 0.0

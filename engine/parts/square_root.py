@@ -23,7 +23,7 @@ from .part import ModelPart
 
 @dataclass(frozen=True)
 class SquareRootVariance(ModelPart):
-    """`v0` and `theta` are today's and the long-run variance, and `xi` is its volatility."""
+    """Heston's variance: `dv = kappa (theta - v) dt + xi sqrt(v) dZ`, from `v0`."""
 
     v0: float = parameter(1e-4, 4, is_level=True)
     kappa: float = changed(parameter(0.05, 50), usual=(0.5, 10))
@@ -50,7 +50,7 @@ class SquareRootVariance(ModelPart):
         return 2 * self.kappa * self.theta / self.xi**2 if self.xi else math.inf
 
     def has_moment(self, order: float, years: float) -> bool:
-        """By the explosion time of Andersen and Piterbarg (2007), for an order of 0 or more."""
+        """Whether a moment of order 0 or more is finite, by Andersen and Piterbarg (2007)."""
         if order <= 1:
             return True
         beta = self.kappa - self.rho * self.xi * order

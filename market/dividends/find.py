@@ -28,7 +28,7 @@ class FoundDividends:
     """Whether put-call parity contradicts the dividends that were given, which are then unused."""
 
     def are_most_of_the_payout(self, years: np.ndarray, rates: np.ndarray) -> bool:
-        """Whether they explain over two thirds of the payout up to the last firm forward."""
+        """Whether the dividends explain over two thirds of the payout to the last firm forward."""
         if not (self.records and self.implied.is_firm.any()):
             return False
         last = np.flatnonzero(self.implied.is_firm)[-1]
@@ -47,7 +47,7 @@ def given_dividends(chain: Chain) -> tuple[DividendRecord, ...]:
 def find_dividends(
     chain: Chain, expiries: list[ExpiryQuotes], rates: np.ndarray, spot: float, may_infer: bool
 ) -> FoundDividends:
-    """The given ones unless parity contradicts them, and inferred ones in the other gaps."""
+    """The dividends given, unless parity contradicts them, and inferred ones in the other gaps."""
 
     def levels(records: _Records, start: Implied | None = None) -> Levels:
         known = schedule_of(records)

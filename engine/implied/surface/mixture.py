@@ -71,7 +71,7 @@ class ArbitrageFreeSurface:
         return max(low for low, _ in ends), min(high for _, high in ends)
 
     def to_bytes(self) -> bytes:
-        """As it is stored: a version, then each slice's knots and codes."""
+        """The surface as it is stored: a version, then each slice's knots and codes."""
         parts = [b"\x01"]
         for each in self.slices:
             header = tuple(getattr(each.knots, name) for name in _HEADER.names or ())
@@ -80,7 +80,7 @@ class ArbitrageFreeSurface:
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
-        """The inverse of `to_bytes`."""
+        """The surface that `to_bytes` stored."""
         require(bytes | bytearray | memoryview, "the bytes that to_bytes gave", content=content)
         if not content:
             raise ValueError("The content is empty. Give the bytes that to_bytes gave.")

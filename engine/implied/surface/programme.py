@@ -111,7 +111,7 @@ def _nearest_to_bound(cell: Ints, error: Floats, importance: Floats) -> Ints:
 def _calendar(
     before: SliceProblem, after: SliceProblem, earlier: int, later: int
 ) -> tuple[Block, Floats]:
-    """At each of its knots, an expiry's value is above that of the one before, which is convex."""
+    """The calendar constraint: at each knot, an expiry's price is above the one before's."""
     known, strike = before.knots.forwards, after.knots.forwards[1:-1]
     own = np.flatnonzero((strike > known[0]) & (strike < known[-1]))
     left = np.searchsorted(known, strike[own], side="right") - 1
@@ -129,7 +129,7 @@ def _calendar(
 
 @kernel
 def _window(dense: Floats, centres: Ints, width: int, first: int) -> Block:
-    """Of each row, the `width` columns around its centre, beyond which it is next to zero."""
+    """The `width` columns around each row's centre, beyond which the row is next to zero."""
     columns, values = np.empty((centres.size, width), np.int64), np.empty((centres.size, width))
     for row in range(centres.size):
         start = min(max(centres[row] - width // 2, 0), dense.shape[1] - width)
