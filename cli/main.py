@@ -29,8 +29,8 @@ from .commands import (
     study,
     undo,
 )
-from .help import Command, Group
 from .options import VerboseOption
+from .typer_adapter import Command, Group
 
 _SECTIONS = {
     "Try it": (demo.demo, simulate.simulate),

@@ -6,15 +6,49 @@ passed with. To raise the cap, run those tests and `tests/flows/execution`.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar, cast
 
-from prefect import State
+from prefect import Flow, State
 from prefect.context import SettingsContext, get_settings_context
 from prefect.events.worker import EventsWorker
 from prefect.exceptions import Pause
 from prefect.logging.handlers import APILogWorker
 from prefect.task_runners import ProcessPoolTaskRunner
+
+AnyFlow = TypeVar("AnyFlow", bound=Flow[..., Any])
+
+_OPTIONS = (
+    *("name", "version", "description", "flow_run_name", "task_runner", "log_prints"),
+    *("retries", "retry_delay_seconds", "timeout_seconds"),
+    *("persist_result", "result_storage", "result_serializer", "cache_result_in_memory"),
+)
+_HOOKS = ("on_completion", "on_failure", "on_cancellation", "on_crashed", "on_running")
+
+
+def called_inside(context: Callable[[], AbstractContextManager[object]], flow: AnyFlow) -> AnyFlow:
+    """A copy of `flow` whose every call from Python is made inside `context()`.
+
+    Prefect has no hook before it connects to a server, and a plain wrapper would be no flow to
+    deploy. So this is a subclass, built from the attributes in which a flow keeps its options.
+    """
+    options = {name: getattr(flow, name) for name in _OPTIONS}
+    options |= {name: getattr(flow, f"{name}_hooks") for name in _HOOKS}
+    copy = _Enclosed(flow.fn, validate_parameters=flow.should_validate_parameters, **options)
+    copy.enclosure = context
+    return cast(AnyFlow, copy)
+
+
+class _Enclosed(Flow[..., Any]):
+    enclosure: Callable[[], AbstractContextManager[object]]
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        with self.enclosure():
+            return super().__call__(*args, **kwargs)
+
+    def with_options(self, **options: Any) -> Flow[..., Any]:
+        return called_inside(self.enclosure, super().with_options(**options))
 
 
 def process_pool(count: int) -> ProcessPoolTaskRunner:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..help import Command, Group
 from ..options import ProfileOption, date_option
+from ..typer_adapter import Command, Group
 
 app = typer.Typer(
     cls=Group, help="Reach, stop, upgrade, back up and prune the database.", no_args_is_help=True

@@ -1,7 +1,6 @@
 """Array types, and the one way in which kernels are compiled."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import shown
-from .cache import KernelCache
+from .numba_adapter import cache_on_disk
 
 Floats = NDArray[np.floating]
 Complexes = NDArray[np.inexact]
@@ -40,11 +39,8 @@ def vector_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, fastmath: set[str], **options: Any) -> _Function:
-    compiled: Any = numba.njit(
-        function, nogil=True, error_model="numpy", fastmath=fastmath, **options
-    )
-    with suppress(RuntimeError, OSError):  # there is no folder to write to, or no source to read
-        compiled._cache = KernelCache(function)  # where `cache=True` puts numba's own
+    compiled = numba.njit(function, nogil=True, error_model="numpy", fastmath=fastmath, **options)
+    cache_on_disk(compiled, function)
     return cast(_Function, compiled)
 
 

@@ -8,7 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock
-from prefect.settings import get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_URL,
+    get_current_settings,
+    temporary_settings,
+)
 
 from ...config.errors import JumpcalError
 from ...config.home import state_folder
@@ -27,18 +32,17 @@ class Server:
         login = api.auth_string.get_secret_value() if api.auth_string else None
         if api.url == self.url and self.secret in (None, login):
             return nullcontext()  # Prefect would read and check all its settings again
-        if self.secret:
-            return temporary_settings({"api.url": self.url, "api.auth_string": self.secret})
-        return temporary_settings({"api.url": self.url})
+        secret = {PREFECT_API_AUTH_STRING: self.secret} if self.secret else {}
+        return temporary_settings({PREFECT_API_URL: self.url} | secret)
 
 
 def secret_file() -> Path:
-    """Holds what Prefect's interface asks for, as `user:password`."""
+    """The file with the login that Prefect's interface asks for, as `user:password`."""
     return state_folder("prefect") / "secret"
 
 
 def home_secret() -> str:
-    """Made on first use and then kept, so that a browser stays signed in."""
+    """The home's login. It is made on first use and kept, so that a browser stays signed in."""
     path = secret_file()
     try:
         with FileLock(path.with_suffix(".lock")):
@@ -52,7 +56,7 @@ def home_secret() -> str:
 
 
 def write_private(path: Path, text: str) -> None:
-    """At no moment is the file half written, or readable by another user."""
+    """Write a file so that it is never half written, or readable by another user."""
     handle, draft = tempfile.mkstemp(dir=path.parent)
     with os.fdopen(handle, "w") as file:
         file.write(text)

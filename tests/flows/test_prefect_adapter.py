@@ -35,6 +35,6 @@ def test_a_flow_that_finds_its_server_keeps_every_option():
         """Its description."""
 
     copy = finds_its_server(original)
-    assert vars(copy) == vars(original)
+    assert vars(copy) == vars(original) | {"enclosure": copy.enclosure}
     changed = copy.with_options(retries=3)
     assert (type(changed), changed.retries, changed.on_failure_hooks) == (type(copy), 3, [hook])

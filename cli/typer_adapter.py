@@ -1,6 +1,10 @@
-"""Help in the usual notation: `FILE`, `[SYMBOL]...`, `--source SOURCE`.
+"""Every undocumented use of Typer: help in the usual notation, as `[SYMBOL]...` and `--date DATE`.
 
-Typer's own shows Python's types, and braces around a required argument whatever its metavar.
+Typer documents `cls=`, but neither the formatting methods overridden here nor the attributes of its
+parameters. Its own help shows Python's types and puts braces around a required argument. It groups
+the commands only through Rich, which makes `--help` half as slow again.
+
+`pyproject.toml` caps Typer at the minor release that `tests/cli/test_help.py` has passed with.
 """
 
 from collections.abc import Iterator
@@ -10,6 +14,8 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
 
 class Command(TyperCommand):
+    """A command whose usage line shows its required options."""
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         needed = (
             f"{each.opts[0]} {_value(each)}"
@@ -24,6 +30,8 @@ class Command(TyperCommand):
 
 
 class Group(TyperGroup):
+    """A group that lists its commands under their `rich_help_panel`."""
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         _write(formatter, self._command_rows())
         _write(formatter, _parameter_rows(self.get_params(ctx)))
