@@ -16,7 +16,7 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, LiteralString, Self
@@ -74,6 +74,12 @@ def joined(separator: LiteralString, texts: Iterable[str]) -> Message:
     fields = {f"text_{number}": text for number, text in enumerate(texts)}
     template: Any = separator.join(f"{{{name}}}" for name in fields)
     return Message(code_of(fields.get("text_0")), template, **fields)
+
+
+def first_few(separator: LiteralString, texts: Sequence[str], things: str = "") -> Message:
+    """The first three `texts`, joined, and a count of the rest."""
+    more = [f"And {len(texts) - 3} more{things}."] if texts[3:] else []
+    return joined(separator, [*texts[:3], *more])
 
 
 class _CodedError(Exception):

@@ -60,7 +60,7 @@ class Chain:
     conflict: str | None = None
     """Which of the day's files disagree, and which is used. It is among the `notes` too."""
     dividends: tuple[tuple[date, float], ...] = ()
-    """The ex-date and the amount of those that were given, up to the last expiry."""
+    """The ex-date and amount of each cash dividend that the user gave, up to the last expiry."""
     stated: Stated = field(default_factory=dict)
     """What the source says beside its prices, by which to check how they were read."""
 
@@ -75,7 +75,7 @@ class Chain:
         return f"holiday: {self.calendar} has no session on this day"
 
     def holiday_after(self, previous: "Chain | None") -> str | None:
-        """As `holiday`. Where the calendar cannot tell, quotes that have not moved do."""
+        """Why the day is skipped. On a doubtful day, quotes equal to `previous` show a holiday."""
         if self._may_be_either and previous and self._repeats(previous):
             return f"holiday, it seems: the quotes are those of {previous.trade_date}"
         return self.holiday
@@ -86,13 +86,12 @@ class Chain:
         if not self._may_be_either:
             return None
         if self.is_calendar_guessed:
-            return Message(
-                "calendar_guessed",
+            words = (
                 "New York has no session on this day, but it is only a guess that its calendar "
                 "applies, so the day is kept. Name one with "
-                "{set:instruments.{symbol}.calendar=NAME}.",
-                symbol=self.symbol,
+                "{set:instruments.{symbol}.calendar=NAME}."
             )
+            return Message("calendar_guessed", words, symbol=self.symbol)
         if knows_holidays(self.calendar, self.trade_date):
             return f"{self.calendar} lists no session on this day; it is taken for a special one."
         return (
@@ -118,6 +117,6 @@ class Chain:
 
     @property
     def is_quoted(self) -> bool:
-        """Whether it is of a session and has any price or vol."""
+        """Whether the day is a session and the chain has any price or vol."""
         prices = self.quotes.filter(["ask", "last", "vol", "ask_vol"]).to_numpy()
         return not self.holiday and bool((prices > 0).any())

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..config.errors import InputError, joined, within
+from ..config.errors import InputError, first_few, within
 from ..config.instruments import Instrument, canonical_symbol
 from ..config.settings import Settings
 from .chain import Chain
@@ -22,7 +22,6 @@ from .tables.bounds import check_memory
 from .tables.files import find_files
 from .tables.frames import Frame
 
-_SHOWN_FAULTS = 3
 _JOINED_ROW_BYTES = 600
 
 
@@ -39,12 +38,12 @@ class Source:
 
     @property
     def scans(self) -> list[Scan]:
-        """How each table was read."""
+        """The layout and columns that were found in each table."""
         return self._found.choice.scans
 
     @property
     def facts(self) -> Instrument:
-        """What is known of the symbol, with what its files add."""
+        """The symbol's calendar, currency and terms, completed from its files' layout."""
         return self.scans[0].clock(self._request).facts if self.scans else self._request.instrument
 
     def chain(self, day: datetime.date) -> Chain:
@@ -78,9 +77,7 @@ class Source:
                 return
             faults[chain.fault] = None
         if faults:
-            more = len(faults) - _SHOWN_FAULTS
-            lines = [*list(faults)[:_SHOWN_FAULTS], *([f"And {more} more."] if more > 0 else [])]
-            raise InputError(joined("\n", lines))
+            raise InputError(first_few("\n", list(faults)))
 
     def _faulty(self, day: datetime.date, source: str, fault: str | None) -> Chain:
         facts = self.facts

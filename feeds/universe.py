@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 
-from ..config.errors import InputError, joined
+from ..config.errors import InputError, first_few
 from ..config.instruments import ROOTS, underlying_of
 from ..config.settings import Settings
 from .cells.file_names import named_day
@@ -18,7 +18,6 @@ from .source import Source
 from .tables.files import File, find_files
 
 _ADJUSTED = re.compile(r"(\D+)[1-9]")
-_SHOWN_FAULTS = 3
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Universe:
         self._read(find_files(name))
         rows, settings = self._split.rows, query.settings
         if not rows:
-            raise InputError(joined("\n", self.unreadable[:_SHOWN_FAULTS]))
+            raise InputError(first_few("\n", self.unreadable))
         self.adjusted = sorted(
             root
             for root in self._split.roots
@@ -56,7 +55,7 @@ class Universe:
         }
         names = sorted(rows.keys() - self.adjusted, key=lambda name: (-rows[name], name))
         self.symbols = {renamed.get(name, name): rows[name] for name in names}
-        """With their counts of rows, the largest first."""
+        """Each symbol with its count of rows, the largest first."""
 
     @property
     def unreadable(self) -> list[str]:
@@ -64,7 +63,7 @@ class Universe:
         return self._split.unreadable
 
     def excerpt(self, symbol: str) -> Excerpt:
-        """It has no days if the symbol has rows on other days only."""
+        """The rows of `symbol`. It has no days if all of them are outside the range asked for."""
         query, spool = replace(self._query, symbol=symbol), Spool()
         files = self._split.files[query.underlying]
         found = survey(files, self._name, query, spool, self._split.scans)

@@ -75,12 +75,11 @@ def _decimal_mark(cells: pa.Array, delimiter: str) -> str:
         return "." if point > comma else ","
     for text in texts.filter(matches(texts, _UNDECIDED)).to_pylist():
         if "," in text or delimiter == ";":
-            raise InputError.of(
-                "decimal_mark",
+            words = (
                 "{cell} may have a decimal mark or a thousands separator. Name the decimal mark "
-                "with {set:decimal=.} or {set:decimal=,}",
-                cell=shown(text),
+                "with {set:decimal=.} or {set:decimal=,}"
             )
+            raise InputError.of("decimal_mark", words, cell=shown(text))
     return "."
 
 

@@ -1,10 +1,11 @@
 """Per cent or decimal: what the numbers show, and an error where they do not."""
 
 import re
+from typing import LiteralString
 
 import numpy as np
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Message
 from ...config.reading import Unit
 
 HIGHEST_YIELD = 0.15
@@ -18,7 +19,7 @@ def names_percent(name: str) -> bool:
 
 
 def vol_unit(vols: np.ndarray) -> Unit:
-    """Decided by the median, so that wild wings do not matter."""
+    """Whether vols are in per cent or decimals, by their median, which wild wings do not move."""
     quoted = vols[vols > 0]
     typical = float(np.median(quoted)) if quoted.size else 0.0
     if _SURELY_DECIMAL_VOL < typical < _SURELY_PERCENT_VOL:
@@ -27,7 +28,7 @@ def vol_unit(vols: np.ndarray) -> Unit:
 
 
 def rate_unit(rates: np.ndarray, usual: Unit | None) -> Unit:
-    """`usual` is the layout's own unit, which settles small rates such as 0.05.
+    """Whether rates are in per cent or decimals. `usual`, the layout's unit, settles 0.05.
 
     Publishers give per cent to two or three places, so small rates with more are decimals.
     """
@@ -51,11 +52,16 @@ def as_decimal(values: np.ndarray, unit: Unit) -> np.ndarray:
     return values / 100 if unit == "percent" else values
 
 
+def guessed_unit(kind: str, unit: Unit, words: LiteralString) -> Message:
+    """The note that `words` give of a unit that is `{taken}`, and how to set `<kind>_unit`."""
+    taken, other = ("per cent", "decimal") if unit == "percent" else ("decimals", "percent")
+    words += "; if not, {set:{kind}_unit={other}}."
+    return Message("unit_guessed", words, kind=kind, taken=taken, other=other)
+
+
 def _in_doubt(kind: str, value: float) -> InputError:
-    return InputError.of(
-        "unit_in_doubt",
+    words = (
         "a {kind} of {value:g} may be in per cent or a decimal. Say which with "
-        "{set:{kind}_unit=percent} or {set:{kind}_unit=decimal}.",
-        kind=kind,
-        value=value,
+        "{set:{kind}_unit=percent} or {set:{kind}_unit=decimal}."
     )
+    return InputError.of("unit_in_doubt", words, kind=kind, value=value)

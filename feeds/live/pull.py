@@ -23,11 +23,11 @@ _QUIET_EVENING = timedelta(hours=4, minutes=15)  # Cboe's overnight session open
 
 @dataclass(frozen=True)
 class ChainSource:
-    """`fetch` takes the request and today's date."""
+    """A live source of chains. `fetch` takes the request and today's date."""
 
     fetch: Callable[[SourceQuery, date], Iterator[Reply]]
     has_history: bool = False
-    """Without it, the source shows the running or the last session only."""
+    """Whether it serves past days, and not only the running or the last session."""
     delay: timedelta = timedelta()
     """How old its quotes are."""
     stands_in_for: timedelta = timedelta()
@@ -117,9 +117,5 @@ def _note(source: ChainSource, close: datetime, moment: datetime) -> str:
 
 
 def _has_no_history(name: str, day: date) -> InputError:
-    return InputError.of(
-        "no_history",
-        "{name} has the latest session only, not {day}. For a past day, give {flag:source}.",
-        name=name,
-        day=day,
-    )
+    words = "{name} has the latest session only, not {day}. For a past day, give {flag:source}."
+    return InputError.of("no_history", words, name=name, day=day)

@@ -162,7 +162,7 @@ def _find(titles: Sequence[str], names: str) -> int | None:
 
 
 def _term_column(table: Table) -> int | None:
-    """That of the tenors, if the table is long."""
+    """The column of the tenors, if the table has a row for each."""
     return None if any(map(series_of, table.header)) else _find(table.header, _TERMS)
 
 
@@ -173,7 +173,7 @@ def _date_column(table: Table, columns: list[pa.Array]) -> int | None:
 
 
 def _date_order(table: Table, columns: list[pa.Array], settings: Reading) -> DateOrder | None:
-    """That of the days, and of any maturities that are dates."""
+    """The order of day and month in the dates, and in any maturities that are dates."""
     is_treasury = any(
         "treasury" in found[1].source for found in map(series_of, table.header) if found
     )
@@ -317,10 +317,9 @@ def _per_year(title: str, counts: np.ndarray) -> int:
 
 def _plausible(rate: float) -> float:
     if not PLAUSIBLE[0] <= rate <= PLAUSIBLE[1]:
-        raise InputError.of(
-            "rate_unit",
+        words = (
             "it has a rate of {rate:.0%}. If its figures are per cent, use "
-            "{set:rate_unit=percent}; otherwise mend that figure.",
-            rate=rate,
+            "{set:rate_unit=percent}; otherwise mend that figure."
         )
+        raise InputError.of("rate_unit", words, rate=rate)
     return rate

@@ -34,9 +34,8 @@ def doubt_of_decimals(days: np.ndarray, years: np.ndarray, rates: np.ndarray) ->
 
 def in_doubt(why: str) -> InputError:
     """The error that asks for the unit."""
-    return InputError.of(
-        "rate_unit",
+    words = (
         "its rates may be in per cent: as decimals, {why}. Say which with {set:rate_unit=percent} "
-        "or {set:rate_unit=decimal}.",
-        why=why,
+        "or {set:rate_unit=decimal}."
     )
+    return InputError.of("rate_unit", words, why=why)

@@ -20,7 +20,7 @@ import psutil
 
 from ...config.errors import InputError
 from ...config.reading import Limits
-from .bounds import Allowance, check_document_size, most_memory
+from .bounds import Allowance, check_document_size, most_memory, over_limit
 from .decoding import too_long
 from .files import DAMAGE, damaged
 
@@ -58,14 +58,11 @@ class Sheets:
         try:
             answer = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
-            raise InputError.of(
-                "over_limit",
-                "its sheets take more than {most:,g} MB of memory, or too long, to read.{cells} "
-                "Delete any stray cell far from the table, save it as CSV, or raise the limit with "
-                "{set:limits.document_mb=N}.",
-                most=most_memory(self._limits) / 1e6,
-                cells=_farthest_cells(self._content),
-            ) from None
+            most = most_memory(self._limits) / 1e6
+            cause = f"its sheets take more than {most:,g} MB of memory, or too long, to read"
+            fix = "Delete any stray cell far from the table, save it as CSV"
+            far = _farthest_cells(self._content)
+            raise InputError(over_limit("document_mb", cause, far + fix)) from None
         if answer == "long":
             raise too_long(self._limits.line_length)
         if isinstance(answer, str):
@@ -121,4 +118,4 @@ def _farthest_cells(content: bytes) -> str:
                 last = max(reversed(cells), key=lambda cell: (len(cell[0]), cell[0]))
                 ends = dict.fromkeys(b"".join(cell).decode() for cell in (lowest, last))
                 sheets.append((int(lowest[1]) * 26 ** len(last[0]), " and ".join(ends)))
-    return f" A sheet reaches as far as cell {max(sheets)[1]}." if sheets else ""
+    return f"A sheet reaches as far as cell {max(sheets)[1]}. " if sheets else ""

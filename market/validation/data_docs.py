@@ -1,8 +1,5 @@
 """Great Expectations' Data Docs, built from stored results. No chain is validated again."""
 
-# Great Expectations does not declare its public names as exports.
-# pyright: reportPrivateImportUsage=false
-
 import shutil
 from collections.abc import Sequence
 from pathlib import Path

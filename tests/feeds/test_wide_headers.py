@@ -39,6 +39,7 @@ TABLES = {  # the reader, the first columns, and the n-th group of further ones
     "other columns": (chain, QUOTE, lambda n: {f"x{n}": "1"}),
     "repeated titles": (chain, QUOTE, lambda n: {"strike": "100"}),
     "rates": (rates, DAY, lambda n: {f"{n}D": "5%"}),
+    "long rates": (rates, DAY | {"years": "1", "rate": "5%"}, lambda n: {f"x{n}": "1"}),
     "dividends": (
         lambda path: read_dividends(path, "SIM", Settings()),
         DAY | {"amount": "1"},

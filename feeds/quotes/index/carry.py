@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from ....config.errors import Message
 from ....config.reading import Unit
 from ...cells.numbers import read_numbers
 from ...cells.text import matches
@@ -83,17 +82,6 @@ class CarryUnits:
         if not (yields > 0).any():
             return None
         return "percent" if (yields > HIGHEST_YIELD).any() else "decimal"
-
-    def guess_for_yields(self, own: np.ndarray, decimal: str | None) -> tuple[Unit, str]:
-        """The unit of a day's `own` yields where nothing states it, and a note that says so."""
-        is_percent = self.of_yields(decimal) == "percent" or (own > HIGHEST_YIELD).any()
-        taken, other = ("per cent", "decimal") if is_percent else ("decimals", "percent")
-        words = (
-            "Dividend yields are read as {taken}, to judge by their size; if not, "
-            "{set:dividend_yield_unit={other}}."
-        )
-        note = Message("yield_unit_guessed", words, taken=taken, other=other)
-        return "percent" if is_percent else "decimal", note
 
     def of_rates(self, decimal: str | None) -> Unit:
         """The unit of the curve's rates. Small ones take that of the dividend yield beside them."""

@@ -146,12 +146,11 @@ def _dated(
         return replace(part, day=day, moment=moment, note=note)
 
     if len(days) > 1:
-        raise InputError.of(
-            "date_order",
+        words = (
             "the date in its name may be {days}. Give it with {flag:date}, or the order with "
-            "{set:date_order=mdy} or {set:date_order=dmy}.",
-            days=" or ".join(map(str, days)),
+            "{set:date_order=mdy} or {set:date_order=dmy}."
         )
+        raise InputError.of("date_order", words, days=" or ".join(map(str, days)))
     is_shut = days and traded and not is_session(calendar, days[0])
     if days and not (is_shut and traded and timedelta() <= days[0] - traded <= DOWNLOAD_LAG):
         day, note = weekday_session(days[0], calendar), "The session is taken from the file's name."
@@ -164,12 +163,11 @@ def _dated(
     else:
         first = next(iter(expiries or named.expiries), None)
         hint = f" Its first expiry is {first}." if first else ""
-        raise InputError.of(
-            "undated",
+        words = (
             "nothing in it tells its day.{hint} Give it with {flag:date}, or name its column with "
-            "{set:columns.trade_date=NAME}.",
-            hint=hint,
+            "{set:columns.trade_date=NAME}."
         )
+        raise InputError.of("undated", words, hint=hint)
     is_timed = trade and traded == day and clock.has_time(trade)
     is_early = trade and is_timed and clock.local(trade) < clock.close(day) - _QUIET_CLOSE
     return replace(
@@ -250,12 +248,11 @@ def _require_no_expiry(day: date, span: timedelta, calendar: str) -> None:
     """A file of one expiry is named for that as often as for its day. Most expire on a Friday."""
     ends_on_friday = (day + span).weekday() == _FRIDAY != day.weekday()
     if is_session(calendar, day - span) and not ends_on_friday:
-        raise InputError.of(
-            "day_or_expiry",
+        words = (
             "the date in its name, {day}, may be its day or its expiry. Say which with "
-            "{set:session_from=name} or {set:expiry={day}}.",
-            day=day,
+            "{set:session_from=name} or {set:expiry={day}}."
         )
+        raise InputError.of("day_or_expiry", words, day=day)
 
 
 def _likeliest(stamps: list[datetime], expiries: list[date]) -> datetime | None:

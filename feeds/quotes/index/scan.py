@@ -54,9 +54,9 @@ class Scan:
     table: Table
     plan: Plan
     underlyings: set[str] = field(default_factory=set)
-    """All that the rows name. `places` is of the wanted one, or else of the only one."""
+    """Every underlying that the rows name. `places` is of the wanted one, or the only one."""
     places: dict[DayKey, list[int]] = field(default_factory=dict)
-    """Each day, in the order of first appearance. One that is not wanted has no places."""
+    """Where each day's rows are in the spool, in file order. An unwanted day has no places."""
     is_in_day_order: bool = True
     date_order: DateOrder | None = None
     damage: str | None = None
@@ -66,11 +66,11 @@ class Scan:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The sheet's and the file's."""
+        """The names of the sheet and the file."""
         return (self.table.sheet, *self.file.names)
 
     def rate_unit(self, own: np.ndarray, decimal: str | None) -> Unit:
-        """A day's rate of 0.05 is per cent if the file has 1.55 on others."""
+        """The unit of a day's `own` rates: 0.05 is per cent if other days have 1.55."""
         cells = {"rate": pa.array(list(self.rate_cells), pa.string())}
         others = read_numbers(cells, decimal, "")["rate"].values
         return rate_unit(np.concatenate([own, others]), self.plan.layout.rate_unit)
@@ -132,7 +132,7 @@ def _header(table: Table, first: Piece | None, file: File | Frame, request: Sour
 
 
 class Scanner:
-    """Fills in a `Scan`."""
+    """Takes a table piece by piece, spools its rows by day, and records that in a `Scan`."""
 
     def __init__(self, scan: Scan, request: SourceQuery, spool: Spool) -> None:
         self.scan, self._request, self._spool = scan, request, spool
@@ -230,13 +230,12 @@ class Scanner:
             return
         if len(rows.group_by(terms, use_threads=False).aggregate([])) == len(rows):
             title = self.scan.plan.title("trade_date")
-            raise InputError.of(
-                "day_or_last_trade",
+            words = (
                 "column {title!r} looks like each option's last trade, not the day of its quote. "
                 "Say which with {set:'columns.traded_at={title}'} or "
-                "{set:'columns.trade_date={title}'}.",
-                title=title,
+                "{set:'columns.trade_date={title}'}."
             )
+            raise InputError.of("day_or_last_trade", words, title=title)
 
     def _day_keys(self, rows: pa.Table) -> np.ndarray:
         """A row whose date cannot be read goes with the row before it."""

@@ -69,7 +69,7 @@ class RowsByUnderlying:
         self._tables: dict[File | Frame, list[_Sorted]] = {}
         self.rows = Counter[str]()
         self.files: dict[str, list[File | Frame]] = defaultdict(list)
-        """Those that hold each underlying."""
+        """The files that hold each underlying."""
         self.roots: set[str] = set()
         """The names that are known only as the roots of contracts."""
         self.unreadable: list[str] = []
@@ -99,7 +99,7 @@ class RowsByUnderlying:
             self.files[name].append(file)
 
     def scans(self, file: File | Frame, request: SourceQuery, spool: Spool) -> list[Scan]:
-        """Those of the wanted underlying in `file`, with its rows in `spool`."""
+        """A scan of each table in `file` that has the wanted underlying, spooled to `spool`."""
         self.read(file)
         name, scans = request.underlying, []
         for table in self._tables[file]:

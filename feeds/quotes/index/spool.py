@@ -61,7 +61,7 @@ class Spool:
             return self._file.seek(0, 2)
 
     def __reduce__(self) -> tuple[type, tuple[bytes]]:
-        """It goes to another process with its rows, which keep their places."""
+        """Pickle the spool with its rows, which keep their places in another process."""
         with self._lock:
             self._file.seek(0)
             return Spool, (self._file.read(),)

@@ -45,7 +45,7 @@ def survey(
     spool: Spool,
     scan_file: ScanFile = _scan_file,
 ) -> Survey:
-    """Files named for days that are not wanted stay unread, if the others bear their names out."""
+    """Sort `files` into days. One named for an unwanted day is skipped, if names prove reliable."""
     reader = _Reader(source, request, spool, scan_file)
     skipped = named_for_other_days(files, request)
     reader.read(file for file in files if file not in skipped)
@@ -114,7 +114,7 @@ class _Reader:
 def named_for_other_days(
     files: Sequence[File | Frame], request: SourceQuery
 ) -> dict[File | Frame, date]:
-    """All but the two nearest, which are read to see whether names can be trusted."""
+    """The files named for unwanted days, less the two nearest, which test the names."""
     first, last = request.span
     if (first, last) == (date.min, date.max):
         return {}

@@ -100,7 +100,7 @@ def build_chain(
 
 
 def _is_of_root(rows: Rows, root: np.ndarray, symbol: str) -> np.ndarray:
-    """A symbol such as SPXW means that root alone."""
+    """Which rows belong to `symbol`: all, unless it is a root such as SPXW."""
     if symbol not in ROOTS:
         return np.ones(rows.count, bool)
     root[root == ""] = symbol
@@ -148,7 +148,7 @@ def _is_closing_snapshot(
 def _quoted_at(
     rows: Rows, seconds: np.ndarray, part: DayRows, clock: ExchangeClock, day: date
 ) -> datetime:
-    """The close, unless the quotes show that they were taken during the session."""
+    """When the quotes were taken: at the close, unless they show a time during the session."""
     close, moment = clock.close(day), part.moment
     if np.isfinite(seconds).any():
         moment = datetime.fromtimestamp(np.nanmax(seconds), clock.zone)
@@ -185,7 +185,7 @@ def _spot_outside_the_rows(rows: Rows) -> float:
 
 
 def _is_in_coin(rows: Rows, root: np.ndarray, columns: Columns, clock: ExchangeClock) -> bool:
-    """Roots such as BTC_USDC are priced in dollars. In other layouts, only the size tells."""
+    """Whether prices are in coin, by the root (BTC_USDC is in dollars) or else by their size."""
     if not rows.has_prices:
         return False
     if rows.layout.is_priced_in_coin and rows.contracts:

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from ....config.errors import Message, joined
+from ....config.errors import Message, first_few
 from ...chain import Chain
 
 KEY = ("root", "expiry", "strike", "is_call", "problem")
@@ -14,13 +14,12 @@ _FIGURES = (
     *("bid", "ask", "last", "vol", "bid_vol", "ask_vol"),
     *("volume", "spot", "forward", "rate", "dividend_yield"),
 )
-_SHOWN = 3
 
 
 def conflict(
     built: list[tuple[Chain, datetime]], quotes: pd.DataFrame, own: np.ndarray, chosen: np.ndarray
 ) -> str | None:
-    """Who disagrees and how to choose. A row is of file `own`, and read from file `chosen`."""
+    """The note on files that disagree. A row is of file `own`, and read from file `chosen`."""
     is_passed_over = (own != chosen) & (quotes["problem"] == "").to_numpy()
     found = []
     for used, other in np.unique([chosen[is_passed_over], own[is_passed_over]], axis=1).T:
@@ -28,8 +27,7 @@ def conflict(
         rows = quotes.loc[is_passed_over & (chosen == used) & (own == other)]
         if moment == other_moment and (count := _differing(first.quotes, second.quotes, rows)):
             found.append(_words(first, second, count))
-    more = [f"And {len(found) - _SHOWN} more pairs."] if found[_SHOWN:] else []
-    return joined(" ", [*found[:_SHOWN], *more]) or None
+    return first_few(" ", found, " pairs") or None
 
 
 def _differing(used: pd.DataFrame, other: pd.DataFrame, rows: pd.DataFrame) -> int:
@@ -44,13 +42,11 @@ def _differing(used: pd.DataFrame, other: pd.DataFrame, rows: pd.DataFrame) -> i
 def _words(used: Chain, other: Chain, count: int) -> str:
     extent = f"disagree on {count:,} contract{'s' * (count > 1)} of {used.trade_date}"
     if used.source == other.source:
-        return Message(
-            "conflict",
+        words = (
             "Two tables in {source} {extent}. The first is used. To choose, "
-            "delete the other, or name a sheet with {set:sheet=NAME}.",
-            source=used.source,
-            extent=extent,
+            "delete the other, or name a sheet with {set:sheet=NAME}."
         )
+        return Message("conflict", words, source=used.source, extent=extent)
     return (
         f"{used.source} and {other.source} {extent}. {used.source} is used, as the first by name. "
         "To choose, move the wrong file out of the source (or rename a correction of a few rows "

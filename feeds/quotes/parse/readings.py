@@ -131,14 +131,11 @@ def _strike_unit(
     if is_far and not slope > _FLATTEST_SIDE:
         title = rows.plan.title("strike")
         relative = f"'columns.moneyness={title}'" if title else "grid_strikes=percent"
-        raise InputError.of(
-            "strike_scale",
+        words = (
             "strikes near {typical:g} do not suit an underlying near {level:g}. Give their scale, "
-            "as in {set:strike_scale=0.001}, or, if they are relative, {set:{relative}}.",
-            typical=typical,
-            level=level,
-            relative=relative,
+            "as in {set:strike_scale=0.001}, or, if they are relative, {set:{relative}}."
         )
+        raise InputError.of("strike_scale", words, typical=typical, level=level, relative=relative)
     return 1, is_near, ""
 
 

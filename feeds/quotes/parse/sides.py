@@ -4,7 +4,7 @@ import numpy as np
 
 from ....config.errors import InputError
 from ...ladders import ladders, order
-from ..schema.columns import side_code, side_codes
+from ..schema.columns import side_code, side_codes, unknown_codes
 from ..schema.names import name_of
 from .rows import Columns, Rows
 
@@ -29,7 +29,7 @@ def sides(rows: Rows) -> np.ndarray:
 
 
 def by_prices(rows: Rows, columns: Columns) -> np.ndarray:
-    """Bear out or reverse a guess: calls get cheaper as the strike rises, and puts dearer."""
+    """Confirm or reverse the guessed sides: calls fall in price with the strike, and puts rise."""
     is_call = columns["is_call"]
     price = np.where(columns["ask"] > 0, columns["ask"], columns["last"])
     chain = ladders(columns["years"], columns["strike"], is_call, price)
@@ -45,12 +45,7 @@ def by_prices(rows: Rows, columns: Columns) -> np.ndarray:
     if max(slopes) < -_CLEAR_SLOPE:
         return 1 - is_call
     if title := rows.plan.title("side"):
-        raise InputError.of(
-            "side_codes",
-            "the values of column {title!r} do not say call or put. Name its two codes, the call's "
-            "first, as in {set:call_put=0,1}.",
-            title=title,
-        )
+        raise unknown_codes(title)
     raise InputError(
         "its repeated columns are not one of calls and one of puts. "
         "Title them call_bid, call_ask, put_bid and put_ask."

@@ -11,7 +11,7 @@ _PERCENT_MONEYNESS = 10
 
 
 def strikes(rows: Rows, columns: Columns) -> np.ndarray:
-    """Each row's strike. Those of a column are in its own unit."""
+    """Each row's strike. A column of strikes is left in the file's unit, to be scaled later."""
     if not rows.has("strike"):
         return rows.contracts.strike if rows.contracts else _from_moneyness(rows, columns)
     strike = rows.number("strike")
@@ -43,19 +43,16 @@ def _from_moneyness(rows: Rows, columns: Columns) -> np.ndarray:
         base, columns["forward"] = "forward", unit_forward(rows)
     if np.isnan(columns[base]).all():
         if rows.has(needed := rows.settings.moneyness):
-            raise InputError.of(
-                "no_level",
+            words = (
                 "its strikes are relative, and column {title!r} has no {needed} for this day. Fill "
-                "it in, or give {set:spot=LEVEL}.",
-                title=rows.plan.title(needed),
-                needed=needed,
+                "it in, or give {set:spot=LEVEL}."
             )
-        raise InputError.of(
-            "no_level",
+            raise InputError.of("no_level", words, title=rows.plan.title(needed), needed=needed)
+        words = (
             "its strikes are relative and it has no {base}. Name the column with "
-            "{set:columns.{base}=NAME}, or give {set:spot=LEVEL}.",
-            base=rows.settings.moneyness,
+            "{set:columns.{base}=NAME}, or give {set:spot=LEVEL}."
         )
+        raise InputError.of("no_level", words, base=rows.settings.moneyness)
     rows.flag(np.isnan(columns[base]), base, "not a positive number")
     rows.notes.append(f"Moneyness is taken as strike over {base}.")
     return moneyness * columns[base]

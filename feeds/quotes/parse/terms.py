@@ -48,7 +48,7 @@ def roots(rows: Rows) -> np.ndarray:
 def american(
     rows: Rows, columns: Columns, facts: Instrument, name: str, is_set_by_user: bool
 ) -> np.ndarray:
-    """The user's word, else the file's, else what is known or usual. A vol needs no conversion."""
+    """Which rows are American: by the settings, else the file, else what is known or usual."""
     if not rows.has_prices:
         return np.zeros(rows.count, bool)
     codes = _TRUTH if name_of(rows.plan.title("style")) == "isamerican" else _IS_AMERICAN
@@ -80,7 +80,7 @@ def assumed_style(symbol: str, is_american: bool) -> Message:
 
 
 def _seems_american(rows: Rows, columns: Columns, facts: Instrument) -> bool:
-    """Options on an index are European, and those with a US listing's symbols otherwise not."""
+    """Guess the exercise style: an index's is European, another US listing's American."""
     if rows.meaning("underlying", lambda text: text.startswith(("^", "_", "$")), bool).any():
         return False
     if facts.exercise:
@@ -89,7 +89,7 @@ def _seems_american(rows: Rows, columns: Columns, facts: Instrument) -> bool:
 
 
 def _shows_early_exercise(columns: Columns) -> bool:
-    """Long, deep puts rest on their exercise value, and no option sinks through it."""
+    """Whether long, deep puts are quoted at their intrinsic value, and hardly any option below."""
     bid, ask, is_put = columns["bid"], columns["ask"], columns["is_call"] == 0
     exercise = np.where(is_put, 1, -1) * (columns["strike"] - columns["spot"])
     is_deep = (columns["years"] > _PINNED_YEARS) & (bid > 0) & (bid <= exercise)
@@ -152,7 +152,7 @@ def usually_early(
 
 
 def written_years(rows: Rows) -> np.ndarray:
-    """Each length of time, where the file goes by those."""
+    """Each row's years to expiry, where the file gives years, days, months or tenors."""
     if rows.has("years"):
         years = rows.number("years")
     elif rows.has("days", "months"):
@@ -178,13 +178,12 @@ def written_expiries(rows: Rows, clock: ExchangeClock) -> np.ndarray:
 
 def _by_the_rule(rows: Rows, facts: Instrument) -> np.ndarray:
     if not facts.expiry_rule:
-        raise InputError.of(
-            "expiry_rule",
+        words = (
             "column {title!r} holds contract months, and the day on which they expire is not "
             "known. Name a listed symbol, or give the exchange's rule, as in "
-            "{set:'instruments.SYMBOL.expiry_rule=third Friday'}.",
-            title=rows.plan.title("expiry"),
+            "{set:'instruments.SYMBOL.expiry_rule=third Friday'}."
         )
+        raise InputError.of("expiry_rule", words, title=rows.plan.title("expiry"))
     rule = ExpiryRule(facts.expiry_rule, facts.calendar)
     rows.notes.append(f"Contract months are dated by the rule: {rule.text}.")
     return rows.meaning(
@@ -197,7 +196,7 @@ def _is_third_friday(day: date) -> bool:
 
 
 def settlement_day(expiry: date, facts: Instrument) -> date:
-    """Monthlies used to be dated the Saturday after, and one due on a holiday settles beside it."""
+    """The day on which `expiry` settles. A monthly dated a Saturday or a holiday is rolled."""
     rule = ExpiryRule(facts.expiry_rule or "third Friday", facts.calendar)
     was_saturday = expiry <= _LAST_SATURDAY_EXPIRY and _is_third_friday(expiry - timedelta(days=1))
     is_monthly = was_saturday or _is_third_friday(expiry)

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ....config.errors import InputError, Message
+from ....config.errors import InputError
 from ....config.reading import Unit
-from ...cells.units import HIGHEST_YIELD, as_decimal, names_percent, vol_unit
+from ...cells.units import HIGHEST_YIELD, as_decimal, guessed_unit, names_percent, vol_unit
 from ..schema.columns import user_mapping
 from ..schema.names import VOLS, name_of
 from .rows import Columns, Rows
@@ -51,8 +51,10 @@ def _dividend_yields(rows: Rows) -> np.ndarray:
     if rows.has_percent_sign("dividend_yield") or (not unit and names_percent(title)):
         unit = "percent"
     if not unit and (payout > 0).any():
-        unit, note = rows.scan.carry_units.guess_for_yields(payout, rows.settings.decimal)
-        rows.notes.append(note)
+        of_file = rows.scan.carry_units.of_yields(rows.settings.decimal)
+        unit = "percent" if (payout > HIGHEST_YIELD).any() else of_file or "decimal"
+        words = "Dividend yields are read as {taken}, to judge by their size"
+        rows.notes.append(guessed_unit("dividend_yield", unit, words))
     elif unit == "percent" and rows.has("dividend_yield"):
         rows.notes.append("Dividend yields are read as per cent.")
     payout = as_decimal(payout, unit or "decimal")
@@ -62,7 +64,7 @@ def _dividend_yields(rows: Rows) -> np.ndarray:
 
 
 def _is_the_underlyings(rows: Rows, field: str) -> bool:
-    """A column such as `close` that is the same on every row, and as large as the strikes."""
+    """Whether a column such as `close` is the spot: constant, and of the strikes' size."""
     price = rows.number(field)
     if rows.count < _MIN_ALIKE or not (price == price[0]).all():
         return False
@@ -90,12 +92,11 @@ def _rates(rows: Rows) -> np.ndarray:
         rows.notes.append("Rates are read as per cent, compounded continuously.")
     rates = as_decimal(rates, unit)
     if (np.abs(rates) > 1).mean() > 0.5:
-        raise InputError.of(
-            "rate_unit",
+        words = (
             "column {title!r} has rates of over 100%. Give their unit with "
-            "{set:rate_unit=percent}, or leave the column out with {set:columns.rate=}.",
-            title=rows.plan.title("rate"),
+            "{set:rate_unit=percent}, or leave the column out with {set:columns.rate=}."
         )
+        raise InputError.of("rate_unit", words, title=rows.plan.title("rate"))
     return rates
 
 
@@ -103,9 +104,8 @@ def _unit_of(rows: Rows, rates: np.ndarray) -> Unit:
     if not rows.plan.curve:
         return rows.scan.rate_unit(rates, rows.settings.decimal)
     unit = rows.scan.carry_units.of_rates(rows.settings.decimal)
-    taken, other = ("per cent", "decimal") if unit == "percent" else ("decimals", "percent")
-    words = "The file's rates and yields as a whole suggest {taken}; if not, {set:rate_unit={to}}."
-    rows.notes.append(Message("rate_unit_guessed", words, taken=taken, to=other))
+    words = "The file's rates and yields as a whole suggest {taken}"
+    rows.notes.append(guessed_unit("rate", unit, words))
     return unit
 
 
@@ -160,12 +160,11 @@ def prices(rows: Rows, is_old: np.ndarray) -> tuple[Columns, Columns]:
         others["other_price"] = _option_price(rows, "other_price")
     alike = [field for field in ("mark", "last") if _is_the_underlyings(rows, field)]
     if alike and not (rows.has("bid") or any((own > 0).any() for own in others.values())):
-        raise InputError.of(
-            "constant_price",
+        words = (
             "column {title!r} is the same on every row, as the spot is. Name the column of the "
-            "options' prices with {set:columns.mark=NAME}.",
-            title=rows.plan.title(alike[0]),
+            "options' prices with {set:columns.mark=NAME}."
         )
+        raise InputError.of("constant_price", words, title=rows.plan.title(alike[0]))
     named = user_mapping(rows.settings).keys() & {"mark", "call_mark", "put_mark"}
     is_open = not (named or rows.layout.settles_at_fresh_close)
     others = {field: own for field, own in others.items() if is_open and (own > 0).any()}

@@ -90,6 +90,15 @@ def side_codes(name: str, layout: Layout, settings: Reading) -> dict[str, str]:
     return SIDE_CODES | codes
 
 
+def unknown_codes(title: str) -> InputError:
+    """The error for a side column whose values are not known to mean call or put."""
+    words = (
+        "the values of column {title!r} do not say call or put. Name its two codes, the call's "
+        "first, as in {set:call_put=0,1}."
+    )
+    return InputError.of("side_codes", words, title=title)
+
+
 def side_code(text: str) -> str:
     """A cell of the side column, as `side_codes` lists it."""
     return text.removesuffix(".0") if _NUMBER.fullmatch(text) else simplify(text)

@@ -53,12 +53,11 @@ def unnamed_moment(header: Header, found: Mapping[str, int], settings: Reading) 
     }
     if len(set(map(frozenset, dated.values()))) > 1:
         listed = " or ".join(repr(header.titles[index]) for index in dated)
-        raise InputError.of(
-            "undated",
+        words = (
             "{listed} may be the day of the quotes. Say which with {set:columns.trade_date=NAME}, "
-            "or that none is with {set:columns.trade_date=}.",
-            listed=listed,
+            "or that none is with {set:columns.trade_date=}."
         )
+        raise InputError.of("undated", words, listed=listed)
     return next(iter(dated), None)
 
 

@@ -14,7 +14,7 @@ from ...cells.tenors import tenor_years
 from ...cells.text import simplify
 from . import titles
 from .axes import with_axis
-from .columns import SIDES, Header, match_columns, repeats_values, side_code
+from .columns import SIDES, Header, match_columns, repeats_values, side_code, unknown_codes
 from .curves import Curve
 from .dated import expiry_in_name, unnamed_moment
 from .grid_plan import grid_views
@@ -179,12 +179,7 @@ def _with_side(view: View, header: Header, name: str, settings: Reading, notes: 
         notes.append("The file tells no calls from puts, so its vols are read, not its prices.")
         return vols
     if unread:
-        raise InputError.of(
-            "side_codes",
-            "the values of column {title!r} do not say call or put. Name its two codes, the call's "
-            "first, as in {set:call_put=0,1}.",
-            title=unread[0],
-        )
+        raise unknown_codes(unread[0])
     raise _lacks("tells calls from puts", "side", header, _ONE_SIDE)
 
 
@@ -241,12 +236,11 @@ def _tenor_field(title: str, cells: list[str]) -> str:
     is_short = min(numbers) < _LONGEST_FIRST_YEARS and max(numbers) <= _LONGEST_YEARS
     if is_short and not all(number.is_integer() for number in numbers):
         return "years"
-    raise InputError.of(
-        "days_or_years",
+    words = (
         "column {title!r} may count days or years. Say which with {set:'columns.days={title}'} or "
-        "{set:'columns.years={title}'}; there is also columns.months.",
-        title=title,
+        "{set:'columns.years={title}'}; there is also columns.months."
     )
+    raise InputError.of("days_or_years", words, title=title)
 
 
 def _require_a_quote(view: View, header: Header) -> None:
