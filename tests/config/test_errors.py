@@ -3,9 +3,12 @@
 import copy
 import json
 import pickle
+import re
+from pathlib import Path
 
 import pytest
 
+from jumpcal import feeds
 from jumpcal.config.errors import (
     InputError,
     JumpcalError,
@@ -15,6 +18,7 @@ from jumpcal.config.errors import (
     for_python,
     within,
 )
+from jumpcal.market import validation
 
 
 @pytest.mark.parametrize(
@@ -65,3 +69,9 @@ def test_a_reworded_error_keeps_its_kind_and_leaves_the_first_alone():
 def test_an_error_of_plain_text_is_known_by_its_class():
     assert InputError("it is {empty}").within("a.csv").code == "InputError"
     assert str(JumpcalError().for_python()) == ""
+
+
+def test_no_reader_or_expectation_spells_advice_for_the_shell_alone():
+    folders = (Path(package.__file__).parent for package in (feeds, validation))
+    sources = {path: path.read_text("utf-8") for each in folders for path in each.rglob("*.py")}
+    assert [path for path, text in sources.items() if re.search("--(set|rates|date)", text)] == []

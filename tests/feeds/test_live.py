@@ -4,11 +4,18 @@ import gzip
 import json
 import os
 import socket
+import ssl
 import sys
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from jumpcal.config.errors import InputError, JumpcalError, SourceError
 from jumpcal.config.home import home
@@ -16,7 +23,7 @@ from jumpcal.config.settings import load_settings
 from jumpcal.feeds.live import RATE_SOURCES, SOURCES
 from jumpcal.feeds.rates.source import open_rates
 from support import replies
-from support.reading import quotes_of, read, read_all
+from support.reading import quotes_of, read, read_all, saved
 from support.snapshots import RATE, simulated
 
 DAY = date(2024, 3, 5)
@@ -123,6 +130,29 @@ def test_a_refused_connection_names_the_setting(source):
         with pytest.raises(SourceError, match=f"cannot be reached.*endpoints.{source}") as raised:
             pull(source, f"endpoints.{source}=http://127.0.0.1:{unused.getsockname()[1]}")
     assert raised.value.transient
+
+
+@pytest.fixture
+def self_signed():
+    """The address of a loopback server whose certificate nobody vouches for."""
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=test")
+    life = datetime(2020, 1, 1), datetime(2099, 1, 1)
+    signed = x509.CertificateBuilder(name, name, key.public_key(), 1, *life).sign(key, SHA256())
+    secret = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(saved(secret + signed.public_bytes(Encoding.PEM), "server.pem"))
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"https://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize("source", ["cboe", "yahoo"])
+def test_an_untrusted_certificate_is_not_tried_again(source, self_signed):
+    with pytest.raises(SourceError, match=r"cannot be reached.*certificate") as raised:
+        pull(source, f"endpoints.{source}={self_signed}")
+    assert not raised.value.transient
 
 
 def test_an_oversized_reply_is_refused():

@@ -122,6 +122,7 @@ def test_the_day_in_which_a_file_breaks_off_is_not_read(pack):
         ("expiry,strike,type,bid,ask\n2024-04-05,1,C,1,2", "--date YYYY-MM-DD"),
         ("<!DOCTYPE html><html></html>", "a web page"),
         ('[{"strike": 1, "bid": 2', "breaks off"),
+        ('[{"strike": 1, "note": "a \\"b, c', "breaks off"),
         ('[{"strike": 1, "bid": 2,}]', "not valid JSON"),
         ('{"a":' * 5000, "nested too deeply"),
         (bytes(range(256)) * 8, "not text"),
