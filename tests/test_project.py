@@ -3,7 +3,7 @@
 import ast
 import re
 import tomllib
-from collections import Counter
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -169,6 +169,15 @@ def test_a_library_with_an_adapter_is_capped_below_its_next_minor_release(librar
     wanted = next(each for each in PROJECT["project"]["dependencies"] if each.startswith(name))
     assert ADAPTERS[library] in SOURCES
     assert wanted.endswith(f",<{major}.{int(minor) + 1}")
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    for module, path in SOURCES.items():
+        for node in ast.parse(path.read_text()).body:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                homes[node.name].append(module)
+    assert {name: modules for name, modules in homes.items() if modules[1:]} == {}
 
 
 def test_no_folder_holds_much_more_than_a_dozen_files():
