@@ -9,13 +9,12 @@ import math
 
 import numpy as np
 
-from .. import engine
 from ..engine.analytics.sensitivities import Greeks
 from ..engine.implied.forward_curve import ForwardCurve
 from ..engine.numerics.arrays import Bools, Floats
-from ..engine.pricing.black import black_price, black_vega, implied_vol
+from ..engine.pricing.black import black_price, black_vega
 from ..engine.pricing.cash_dividends import premium_at_vol
-from ..engine.pricing.european import Priceable
+from ..engine.pricing.european import Priceable, model_vols
 from ..market.snapshot import Term
 
 _SPOT_STEP = 0.1  # of the distribution's width; a lattice is too rough for less
@@ -42,8 +41,7 @@ def american_columns(
     rest = spot - float(curve.dividends.present_value(years, rate))
 
     def vol_at(factor: float) -> Floats:
-        otm = forward * factor, strike, years, strike >= forward * factor
-        return np.fmax(implied_vol(engine.price(model, *otm), *otm), _NO_VOL)
+        return np.fmax(model_vols(model, forward * factor, strike, years), _NO_VOL)
 
     def black(vol: Floats, factor: float) -> Floats:
         return black_price(vol, forward * factor, strike, years, is_call, term.discount)

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..config.calendars import is_session, session_close, session_on_or_before
-from ..engine import Bates, FourierModel, implied_vol, price
+from ..engine import Bates, FourierModel, price
 from ..engine.numerics.arrays import Complexes, Floats
 from ..engine.pricing.black import black_price, black_vega
+from ..engine.pricing.european import model_vols
 
 CALM = Bates(
     v0=0.018,
@@ -108,11 +109,7 @@ def _chain(
         forward, discount = spot * np.exp((_RATE - _DIVIDEND_YIELD) * years), np.exp(-_RATE * years)
         width = 2.5 * price(model, 1.0, 1.0, years)
         strike = np.unique(np.round(forward * np.exp(width * np.linspace(-3.5, 1.8, strikes))))
-        is_call = strike >= forward
-        vol = implied_vol(
-            price(model, forward, strike, years, is_call), forward, strike, years, is_call
-        )
-        vol = vol + smile_noise(random, strike.size, noise)
+        vol = model_vols(model, forward, strike, years) + smile_noise(random, strike.size, noise)
         half_spread = np.maximum(_HALF_SPREAD * black_vega(vol, forward, strike, years), 0.025)
         for side in "CP":
             mid = black_price(vol, forward, strike, years, side == "C", discount)

@@ -8,7 +8,6 @@ is missed.
 """
 
 import argparse
-import sys
 from datetime import timedelta
 from functools import partial
 
@@ -24,7 +23,7 @@ from ..tests.support.histories import eventful_day
 from ..tests.support.sql_examples import EXAMPLE_DAY, sql_examples
 from .commands import scratch_home
 from .storage import QUERY_TARGET_MS, typical
-from .targets import exit_code, show
+from .targets import run, show
 
 _SHORT_DAYS = 21
 _COPIES = """
@@ -68,7 +67,7 @@ def load(engine: Engine, symbols: int, years: float, long: int) -> int:
     return count
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--symbols", type=int, default=2000)
     parser.add_argument("--years", type=float, default=10)
@@ -83,8 +82,7 @@ def main() -> int:
             "the ledger of one long history: ms", typical(partial(ledger, engine, "S1", "default"))
         )
         disconnect()
-    return exit_code()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

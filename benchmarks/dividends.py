@@ -5,7 +5,6 @@
 Exits with 1 if a target is missed. It needs the `quantlib` extra.
 """
 
-import sys
 import time
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -21,7 +20,7 @@ from ..engine.pricing.black import black_price, implied_vol
 from ..engine.pricing.cash_dividends import CashDividends, premium_at_vol, premium_in_price
 from ..market import Market, load_market
 from .samples import DATA
-from .targets import exit_code, show
+from .targets import run, show
 
 _DAY, _SPOT, _RATE = date(2024, 3, 4), 100.0, 0.05
 _QUARTERLY = range(0, 400, 91)
@@ -211,9 +210,12 @@ def check_real() -> None:
                 )
 
 
-if __name__ == "__main__":
+def main() -> None:
     check_lattice()
     check_simulated()
     if DATA.is_dir():
         check_real()
-    sys.exit(exit_code())
+
+
+if __name__ == "__main__":
+    run(main)

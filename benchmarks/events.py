@@ -5,8 +5,6 @@
 Exits with 1 if a target is missed. Real histories that the database lacks are left out.
 """
 
-import sys
-
 import numpy as np
 import pandas as pd
 from scipy import signal
@@ -20,7 +18,7 @@ from ..config.crises import CRISES
 from ..db.connection import connect
 from ..db.read.frames import open_views
 from ..engine.numerics.arrays import Floats
-from .targets import exit_code, show
+from .targets import run, show
 
 _DATES, _DRAWS = 64, 1000
 _DAX_CRISES = ("2008-01-21",) * 2, ("2008-09-15", "2008-09-19"), ("2008-10-10",) * 2
@@ -120,5 +118,4 @@ def _is_stored(engine: Engine, symbol: str, profile: str) -> bool:
 
 
 if __name__ == "__main__":
-    check_events(connect())
-    sys.exit(exit_code())
+    run(lambda: check_events(connect()))

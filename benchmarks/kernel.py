@@ -1,7 +1,7 @@
 """How near the dearest kernel, that of Heston's variance, runs to the machine's limit."""
 
 import re
-import time
+import timeit
 from collections.abc import Callable
 from typing import Any
 
@@ -37,9 +37,4 @@ def kernel() -> None:
 
 
 def _least_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(50):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+    return min(timeit.repeat(work, number=1, repeat=50))

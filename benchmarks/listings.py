@@ -19,9 +19,10 @@ from scipy.stats import norm
 
 from ..analysis.simulation import smile_noise
 from ..config.calendars import session_on_or_before, sessions
-from ..engine import Bates, implied_vol, price
+from ..engine import Bates
 from ..engine.pricing.american import american_price
 from ..engine.pricing.black import black_price, black_vega
+from ..engine.pricing.european import model_vols
 
 _FIRST_DAY = date(2024, 3, 5)
 _MEDIAN_ROWS, _LOG_SPREAD = 130, 1.35
@@ -112,8 +113,7 @@ def _smile(listing: _Listing, day: date, expiry: date, random: np.random.Generat
     width = (listing.model.v0 * years) ** 0.5
     places = np.linspace(-3.5, 2.5, listing.strikes + 2)[1:-1]
     strike = np.unique(np.maximum(forward * np.exp(width * places), 0.1).round(1))
-    contract = forward, strike, years, strike >= forward
-    vol = implied_vol(price(listing.model, *contract), *contract)
+    vol = model_vols(listing.model, forward, strike, years)
     vol = vol + smile_noise(random, strike.size, listing.half_spread / 4)
     vol, strike, is_call = np.tile(vol, 2), np.tile(strike, 2), np.repeat([True, False], vol.size)
     if listing.is_american:

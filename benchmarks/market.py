@@ -18,7 +18,6 @@ from pathlib import Path
 from statistics import median
 
 import psutil
-from threadpoolctl import threadpool_limits
 
 from ..db.connection import connect, disconnect, embedded_server
 from ..db.read.query import run_query
@@ -26,7 +25,7 @@ from . import meter, samples
 from .commands import scratch_home
 from .listings import write_market
 from .speed import SOLVED_DAYS, FitProblem
-from .targets import exit_code, show
+from .targets import run, show
 
 _SYMBOLS_A_SOLVE, _TARGET_SIZE = 10, 2000
 _COUNTS = """
@@ -116,14 +115,14 @@ def _database_megabytes() -> float:
     return run_query(connect(), "SELECT pg_database_size(current_database())")[1][0][0] / 1e6
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--symbols", type=int, nargs="+", default=[200, _TARGET_SIZE])
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--peer-days", type=int, default=SOLVED_DAYS)
     options = parser.parse_args()
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    with scratch_home() as home, threadpool_limits(1):
+    with scratch_home() as home:
         connect()
         evening(write_market(home / "compiling", 10, days=1)[0], "compiling", 1)
         solve = peers_solve(home, options.peer_days)
@@ -133,8 +132,7 @@ def main() -> int:
             growth = runs[-1].work / runs[0].work / (sizes[-1] / sizes[0])
             show("processor time a symbol, the largest market over the smallest", growth, most=1.2)
         disconnect()
-    return exit_code()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

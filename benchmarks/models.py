@@ -5,20 +5,19 @@
 Exits with 1 if a target is missed. It needs the real chains.
 """
 
-import sys
 import time
 from datetime import date
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from ..engine import Bates, DoubleBates, Heston, Merton, Quotes, calibrate, implied_vol, price
+from ..engine import Bates, DoubleBates, Heston, Merton, Quotes, calibrate
 from ..engine.calibration.options import ClockKind
 from ..engine.model import Model
+from ..engine.pricing.european import model_vols
 from ..market.state import quotes_of
 from . import samples
 from .histories import FittedDays, Searched
-from .targets import exit_code, show
+from .targets import run, show
 
 Choice = tuple[type[Model], ClockKind]
 
@@ -60,33 +59,27 @@ def _errors(history: FittedDays, choice: Choice) -> dict[str, float]:
     return {name: float(np.mean(each)) for name, each in errors.items() if len(each)}
 
 
-def _left_out_error(surface: Quotes, choice: Choice) -> float:
+def _left_out_error(quotes: Quotes, choice: Choice) -> float:
     """The RMS vol error, on the remaining strikes, of a fit to every other strike."""
-    fitted, rest = (
-        surface.take(np.concatenate([rows[first::2] for rows in surface.smiles]))
-        for first in (0, 1)
-    )
+    fitted, rest = samples.alternate_strikes(quotes)
     model = calibrate(choice[0], fitted, clock=choice[1]).model
-    contracts = rest.forward, rest.strike, rest.years, rest.strike >= rest.forward
-    vols = np.nan_to_num(implied_vol(price(model, *contracts), *contracts))
+    vols = np.nan_to_num(model_vols(model, rest.forward, rest.strike, rest.years))
     return float(np.sqrt(np.mean((vols - rest.vol) ** 2)))
 
 
-def main() -> int:
+def main() -> None:
     """Run it on every sample that is present."""
     rates = "treasury-par-1990-2024.csv"
-    with threadpool_limits(1):
-        for sample, targets in (
-            (samples.real("AAPL 2016", "AAPL", "aapl-2016-01.csv.gz", rates), (0.45, 0.4)),
-            (samples.real("SPX 2020-03-20", "SPX", "spx-2020-03-20", rates), (0.45, 0.3)),
-            (samples.real("SPX 2026", "SPX", "spx-2026", "treasury-par-2026.csv"), (0.7, 0.45)),
-            (samples.spx_2019(), (0.7, 0.45)),
-        ):
-            if sample:
-                days = {each.chain.trade_date: quotes_of(each.fitted) for each in sample.markets()}
-                compare(sample.title, days, targets)
-    return exit_code()
+    for sample, targets in (
+        (samples.real("AAPL 2016", "AAPL", "aapl-2016-01.csv.gz", rates), (0.45, 0.4)),
+        (samples.real("SPX 2020-03-20", "SPX", "spx-2020-03-20", rates), (0.45, 0.3)),
+        (samples.real("SPX 2026", "SPX", "spx-2026", "treasury-par-2026.csv"), (0.7, 0.45)),
+        (samples.spx_2019(), (0.7, 0.45)),
+    ):
+        if sample:
+            days = {each.chain.trade_date: quotes_of(each.fitted) for each in sample.markets()}
+            compare(sample.title, days, targets)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

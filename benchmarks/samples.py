@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from ..analysis.simulation import simulate
 from ..cli.chains import write_chains
 from ..config.calendars import is_session
@@ -72,6 +74,11 @@ def simulated(folder: Path, days: int, strikes: int) -> Sample:
     if not path.exists():
         write_chains(simulate(days, strikes=strikes, crash_day=0), path)
     return Sample(f"simulated, {days} days", "SIM", path)
+
+
+def alternate_strikes(quotes: Quotes) -> list[Quotes]:
+    """Every other strike of each expiry, and the rest."""
+    return [quotes.take(np.concatenate([rows[i::2] for rows in quotes.smiles])) for i in (0, 1)]
 
 
 def spx_2019() -> Sample | None:

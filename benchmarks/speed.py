@@ -18,15 +18,15 @@ from statistics import median
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from ..engine import Bates, Quotes, calibrate, implied_vol, price
+from ..engine import Bates, Quotes, calibrate
 from ..engine.numerics.arrays import Floats
+from ..engine.pricing.european import model_vols
 from . import peers, samples
 from .commands import backfill, one_core, scratch_home, seconds_a_day, timed
 from .kernel import kernel
 from .steps import steps
-from .targets import exit_code, show
+from .targets import run, show
 
 _T = TypeVar("_T")
 SOLVED_DAYS = 10
@@ -99,8 +99,7 @@ class FitProblem:
         """The median seconds, and the error as jumpcal's pricer scores it."""
         work = partial(solver, self.strikes, self.days, self.vols, self.start)
         seconds, model = _median_time(work, runs)
-        contracts = 1.0, self.strikes, self.days / 365, self.strikes >= 1
-        vols = implied_vol(price(model, *contracts), *contracts)
+        vols = model_vols(model, 1.0, self.strikes, self.days / 365)
         return seconds, float(np.sqrt(np.mean((vols - self.vols) ** 2)))
 
     def solved_loosely(self) -> tuple[float, float]:
@@ -156,18 +155,17 @@ def _median_time(work: Callable[[], _T], runs: int) -> tuple[float, _T]:
     return median(times), results[-1]
 
 
-def main() -> int:
+def main() -> None:
     """Run the parts named on the command line."""
     parts = {part.__name__: part for part in (solve, scaling, commands, decade)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(__doc__)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    with scratch_home() as home, threadpool_limits(1):
+    with scratch_home() as home:
         backfill(*samples.simulated(home, 2, 9).arguments())  # compiles, and makes the databases
         for name in sys.argv[1:] or parts:
             parts[name](home)
-    return exit_code()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

@@ -5,7 +5,6 @@
 Exits with 1 if a target is missed. The parts on real chains are left out where those are absent.
 """
 
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -16,20 +15,20 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
-from threadpoolctl import threadpool_limits
 
 from ..analysis.simulation import CALM, CRISIS, FIRST_DAY, simulate
-from ..engine import Bates, Heston, Merton, calibrate, implied_vol, price, risk
+from ..engine import Bates, Heston, Merton, calibrate, price, risk
 from ..engine.implied.surface.fitting import fit_surface
 from ..engine.numerics.arrays import Floats
 from ..engine.numerics.exponents import cumulant
+from ..engine.pricing.european import model_vols
 from ..market.build import build_market
 from ..market.inputs import read_inputs
 from ..market.records import DELTAS, TERMS, SurfaceRecord
 from ..market.state import MarketState, quotes_of
-from ..market.surface import errors, quote_vols, surface_record
+from ..market.surface import quote_vols, surface_record
 from . import samples
-from .targets import exit_code, show
+from .targets import run, show
 
 _MONTH = 30 / 365
 _MONTHLY = 28 * np.array([0, 1, 2, 3, 6, 9, 12, 18, 27])  # days after the first expiry
@@ -147,9 +146,8 @@ def _closes(index: str, history: pd.DataFrame, packed: str = "") -> Floats:
 
 
 def _left_out(market: MarketState) -> float:
-    quotes = quotes_of(market.fitted)
-    kept, rest = (quotes.take(np.concatenate([r[i::2] for r in quotes.smiles])) for i in (0, 1))
-    return errors(rest, quote_vols(fit_surface(kept), rest))[0]
+    kept, rest = samples.alternate_strikes(quotes_of(market.fitted))
+    return rest.within_spread(quote_vols(fit_surface(kept), rest))
 
 
 def _put_spread(market: MarketState) -> float:
@@ -203,8 +201,7 @@ def _grid(model: Bates) -> Floats:
     rows = []
     for years in np.array(TERMS) / 365:
         k = 2.5 * price(model, 1, 1, years) * np.linspace(2, -4, 400)
-        contracts = 1.0, np.exp(k), years, k >= 0
-        vols = implied_vol(price(model, *contracts), *contracts)
+        vols = model_vols(model, 1.0, np.exp(k), years)
         deltas = ndtr(vols * years**0.5 / 2 - k / (vols * years**0.5))
         rows.append(np.interp(np.array(DELTAS) / 100 % 1, deltas, vols))
     return np.concatenate(rows)
@@ -224,32 +221,30 @@ def _worst(gaps: Floats | list[Floats]) -> float:
     return 100 * float(np.nanmax(np.abs(gaps)))
 
 
-def main() -> int:
+def main() -> None:
     """Run every part."""
-    with threadpool_limits(1):
-        if sample := samples.spx_2019():
-            markets = list(sample.markets())
-            records = spreads(sample.title, markets, 98)
-            speed(markets)
-            cboe(markets, records)
-            real_rolls(markets, records)
-        for sample, least in (
-            (samples.real("SPX 2026", "SPX", "spx-2026"), 98),
-            (samples.real("SPY 2026", "SPY", "spy-2026"), 98),
-            (samples.real("SPX 2020-03-20", "SPX", "spx-2020-03-20"), 95),
-        ):
-            if sample:
-                spreads(sample.title, list(sample.markets()), least)
-        if sample := samples.dax():
-            vdax(list(sample.markets(every=5)))
-        terms = np.array([7, 14, 21, 35, 63, 98, 154, 273, 455, 819])
-        wide = [(model, _wide(model, FIRST_DAY, terms)) for model in (CALM, CRISIS)]
-        simulated("wide strikes", wide, may_lack=False)
-        usual = [(day.truth, day.quotes) for day in simulate(10, noise=0)]
-        simulated("the strikes of `jumpcal simulate`", usual, may_lack=True)
-        simulated_rolls()
-    return exit_code()
+    if sample := samples.spx_2019():
+        markets = list(sample.markets())
+        records = spreads(sample.title, markets, 98)
+        speed(markets)
+        cboe(markets, records)
+        real_rolls(markets, records)
+    for sample, least in (
+        (samples.real("SPX 2026", "SPX", "spx-2026"), 98),
+        (samples.real("SPY 2026", "SPY", "spy-2026"), 98),
+        (samples.real("SPX 2020-03-20", "SPX", "spx-2020-03-20"), 95),
+    ):
+        if sample:
+            spreads(sample.title, list(sample.markets()), least)
+    if sample := samples.dax():
+        vdax(list(sample.markets(every=5)))
+    terms = np.array([7, 14, 21, 35, 63, 98, 154, 273, 455, 819])
+    wide = [(model, _wide(model, FIRST_DAY, terms)) for model in (CALM, CRISIS)]
+    simulated("wide strikes", wide, may_lack=False)
+    usual = [(day.truth, day.quotes) for day in simulate(10, noise=0)]
+    simulated("the strikes of `jumpcal simulate`", usual, may_lack=True)
+    simulated_rolls()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

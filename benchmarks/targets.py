@@ -1,5 +1,10 @@
 """Printing each figure beside its target."""
 
+import sys
+from collections.abc import Callable
+
+from threadpoolctl import threadpool_limits
+
 _missed: list[str] = []
 
 
@@ -13,6 +18,8 @@ def show(what: str, value: float, *, least: float | None = None, most: float | N
         _missed.append(what)
 
 
-def exit_code() -> int:
-    """1 if any target was missed."""
-    return int(bool(_missed))
+def run(main: Callable[[], None]) -> None:
+    """Run a benchmark with BLAS on one thread, and exit with 1 if it missed a target."""
+    with threadpool_limits(1):
+        main()
+    sys.exit(bool(_missed))

@@ -5,20 +5,20 @@
 Exits with 1 if a target is missed. The parts on real chains are left out where those are absent.
 """
 
-import sys
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..analysis.simulation import CALM, CRISIS, smile_noise
-from ..engine import Bates, Heston, Merton, Quotes, Sabr, Svi, calibrate, implied_vol, price, risk
+from ..engine import Bates, Heston, Merton, Quotes, Sabr, Svi, calibrate, price, risk
+from ..engine.analytics.measures import variances
 from ..engine.calibration.bands import MEASURES
 from ..engine.model import Model
 from ..engine.models import MertonSlice
+from ..engine.pricing.european import model_vols
 from . import samples
 from .histories import FittedDays, Searched
-from .targets import exit_code, show
+from .targets import run, show
 
 _TERMS = np.array([12, 25, 40, 60, 90, 135, 180, 270, 365, 545]) / 365
 _LATER_STARTS, _SETTLING, _COMPARED = 6, 20, 30
@@ -94,7 +94,8 @@ def breaks() -> None:
         "twice the jumps": replace(CALM, jump_rate=0.5),
     }.items():
         days = [Searched(Bates, _noisy(model, random)) for model in [CALM] * 5 + [after]]
-        old, new, found = map(_jump_variance, (CALM, after, FittedDays.over(days).fits[-1].model))
+        models = CALM, after, FittedDays.over(days).fits[-1].model
+        old, new, found = (variances(model)[1] for model in models)
         show(title, 100 * abs((found - new) / (old - new)), most=25)
 
 
@@ -138,37 +139,29 @@ def error_coverage() -> None:
         show("", max(shares))
 
 
-def _jump_variance(model: Bates) -> float:
-    return model.jump_rate * (model.jump_mean**2 + model.jump_std**2)
-
-
 def _noisy(model: Model, random: np.random.Generator) -> Quotes:
     """The model's quotes, with a random level, tilt and bend of 0.1 points in each expiry."""
     years = np.array([[0.25]]) if model.is_per_expiry else _TERMS[:, None]
     strikes = np.exp(2.5 * price(model, 1, 1, years) * np.linspace(-3.5, 1.8, 40))
-    contracts = 1.0, strikes, years, strikes >= 1
     noise = np.array([smile_noise(random, 40, 0.001) for _ in years])
-    vols = implied_vol(price(model, *contracts), *contracts)
-    return Quotes.from_vols(1.0, strikes, years, vols + noise)
+    return Quotes.from_vols(1.0, strikes, years, model_vols(model, 1.0, strikes, years) + noise)
 
 
-def main() -> int:
+def main() -> None:
     """Run every part."""
-    with threadpool_limits(1):
-        breaks()
-        band_coverage()
-        error_coverage()
-        for sample, max_spread in (
-            (samples.spx_2019(), 0.15),
-            (samples.spx_grid(), 0.1),
-            (samples.dax(), 0.1),
-        ):
-            if sample:
-                surfaces = list(sample.quotes())
-                bates(sample.title, surfaces, max_spread)
-                other_models(sample.title, surfaces)
-    return exit_code()
+    breaks()
+    band_coverage()
+    error_coverage()
+    for sample, max_spread in (
+        (samples.spx_2019(), 0.15),
+        (samples.spx_grid(), 0.1),
+        (samples.dax(), 0.1),
+    ):
+        if sample:
+            surfaces = list(sample.quotes())
+            bates(sample.title, surfaces, max_spread)
+            other_models(sample.title, surfaces)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run(main)

@@ -108,6 +108,12 @@ class Quotes:
         """The discounted prices of the same contracts at other vols."""
         return black_price(vol, self.forward, self.strike, self.years, self.is_call, self.discount)
 
+    def within_spread(self, vol: Floats) -> float:
+        """The share of quotes that these vols price between bid and ask; NaN if none has both."""
+        is_inside = np.abs(self.prices_at(vol) - self.price) <= self.half_spread
+        is_quoted = self.half_spread >= 0
+        return float(is_inside[is_quoted].mean()) if is_quoted.any() else np.nan
+
     @cached_property
     def maturities(self) -> Floats:
         """The distinct `years`, ascending."""

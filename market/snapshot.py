@@ -85,7 +85,11 @@ class Snapshot:
 
     def fits(self, name: str) -> Mapping[date | None, Priceable]:
         """A model's entry in `models`, or the `SURFACE` as one fit to all expiries."""
-        return {None: self.surface} if name == SURFACE and self.surface else self.models[name]
+        if name == SURFACE and self.surface:
+            return {None: self.surface}
+        if name not in self.models:
+            raise JumpcalError(f"{self.symbol} has no {name} on {self.trade_date}.")
+        return self.models[name]
 
     def model(self, name: str, expiry: date | None = None) -> Priceable:
         """The fit of this name that prices `expiry`."""

@@ -31,8 +31,24 @@ def surface_record(market: MarketState, fitted: pd.DataFrame, is_volatility: boo
         days: measures.vols_by_delta(surface, days / 365, np.array(DELTAS) / 100) for days in TERMS
     }
     by_delta = dict(zip(DELTAS, grid[30].tolist(), strict=True))
+    put, call = by_delta[-25], by_delta[25]
+    month, quarter, year = (measures.atm_vol(surface, days / 365) for days in (30, 90, 365))
+    skewness, kurtosis = measures.skewness_and_kurtosis(surface, _MONTH)
+    found = replace(
+        _of_the_chain(market),
+        atm_vol_30d=month,
+        atm_vol_90d=quarter,
+        atm_vol_1y=year,
+        risk_reversal_30d=call - put,
+        butterfly_30d=(call + put) / 2 - month,
+        crash_probability=measures.crash_probability(surface, _MONTH),
+        skewness=skewness,
+        excess_kurtosis=kurtosis,
+        within_spread=quotes.within_spread(vols),
+        iv_rmse=float(np.sqrt(np.mean((vols - quotes.vol) ** 2))),
+    )
     return SurfaceRecord(
-        _measures(market, surface, by_delta[-25], by_delta[25], *errors(quotes, vols)),
+        found,
         content=surface.to_bytes(),
         forward=_forwards(market, quotes, surface),
         implied_vol=np.concatenate(list(grid.values())).tolist(),
@@ -60,45 +76,12 @@ def _of_the_chain(market: MarketState) -> MarketMeasures:
     return MarketMeasures(vix_9d=market.vix_9d, vix_30d=market.market_vix, vix_93d=market.vix_93d)
 
 
-def _measures(
-    market: MarketState,
-    surface: ArbitrageFreeSurface,
-    put: float,
-    call: float,
-    within_spread: float,
-    iv_rmse: float,
-) -> MarketMeasures:
-    month, quarter, year = (measures.atm_vol(surface, days / 365) for days in (30, 90, 365))
-    skewness, kurtosis = measures.skewness_and_kurtosis(surface, _MONTH)
-    return replace(
-        _of_the_chain(market),
-        atm_vol_30d=month,
-        atm_vol_90d=quarter,
-        atm_vol_1y=year,
-        risk_reversal_30d=call - put,
-        butterfly_30d=(call + put) / 2 - month,
-        crash_probability=measures.crash_probability(surface, _MONTH),
-        skewness=skewness,
-        excess_kurtosis=kurtosis,
-        within_spread=within_spread,
-        iv_rmse=iv_rmse,
-    )
-
-
 def quote_vols(surface: ArbitrageFreeSurface, quotes: Quotes) -> np.ndarray:
     """The surface's vol at each quote."""
     vols = np.empty(len(quotes))
     for rows in quotes.smiles:
         vols[rows] = surface.vols(quotes.log_strike[rows], float(quotes.years[rows[0]]))
     return vols
-
-
-def errors(quotes: Quotes, vols: np.ndarray) -> tuple[float, float]:
-    """The share of these vols that is inside the spread, and their root mean square error."""
-    spread = quotes.half_spread
-    inside = (np.abs(quotes.prices_at(vols) - quotes.price) <= spread)[spread >= 0]
-    share = float(inside.mean()) if inside.size else math.nan
-    return share, float(np.sqrt(np.mean((vols - quotes.vol) ** 2)))
 
 
 def _forwards(market: MarketState, quotes: Quotes, surface: ArbitrageFreeSurface) -> list[float]:

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -66,7 +67,7 @@ def price(
         frame = day.price(strikes, expiry, not put, is_morning=morning)
     else:
         frame = day.smile(expiry, is_morning=morning)
-    beyond = _beyond(day, frame, profile, morning)
+    beyond = _beyond(day, frame, morning)
     print(_basis(day, frame, beyond) + _misfit(day, frame, profile), file=sys.stderr)
     print_rows(list(frame), frame.to_dict("split")["data"], format)
 
@@ -86,13 +87,11 @@ def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None) -> str:
     return f" The fit's error is {100 * error:.2f} vol points." if error is not None else ""
 
 
-def _beyond(day: "Pricer", frame: "pd.DataFrame", profile: str | None, is_morning: bool) -> int:
+def _beyond(day: "Pricer", frame: "pd.DataFrame", is_morning: bool) -> int:
     """How many rows no quote reaches. The day's surface tells it for a model's prices too."""
-    from ...analysis import pricer
-
     if "is_extrapolated" not in frame and "price" in frame:
         with suppress(JumpcalError):  # the day has no surface
-            market = pricer(day.symbol, day.trade_date, "surface", profile=profile)
+            market = replace(day, model_name="surface")
             frame = market.density(frame.at[0, "expiry"], frame["strike"], is_morning=is_morning)
     return sum(frame["is_extrapolated"]) if "is_extrapolated" in frame else 0
 

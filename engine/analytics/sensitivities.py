@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from ..model import FourierModel, Model
 from ..numerics.arrays import Floats, flatten, sides
 from ..pricing.black import black_price, black_vega, implied_vol, intrinsic
-from ..pricing.european import Priceable, price
+from ..pricing.european import Priceable, model_vols, price
 
 _BUMP = 1e-3
 
@@ -102,7 +102,7 @@ def _of_model(
     step = _step(model, f, t)
     down, middle, up = value(model, _stencil(step))
     by_log_spot = (up - down) / (2 * step)
-    vol = implied_vol(price(model, f, k, t, k >= f), f, k, t, k >= f)
+    vol = model_vols(model, f, k, t)
     gamma = (up - 2 * middle + down) / (step * s) ** 2
 
     def bumped(*names: str) -> tuple[Any, Any, float]:

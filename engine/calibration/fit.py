@@ -61,9 +61,7 @@ class Fit(Generic[M]):
     @property
     def within_spread(self) -> float:
         """The share of quotes priced between bid and ask; NaN if none has both."""
-        spread = self.quotes.half_spread
-        inside = (np.abs(self.prices - self.quotes.price) <= spread)[spread >= 0]
-        return float(inside.mean()) if inside.size else np.nan
+        return self.quotes.within_spread(self.vols)
 
     @cached_property
     def std_errors(self) -> dict[str, float]:

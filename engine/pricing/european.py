@@ -10,7 +10,7 @@ from ..clock import OnClock
 from ..implied.surface.mixture import ArbitrageFreeSurface
 from ..model import FourierModel, Model, SmileModel
 from ..numerics.arrays import Floats, flatten, sides
-from .black import intrinsic, time_values
+from .black import implied_vol, intrinsic, time_values
 from .carr_madan import carr_madan_time_values
 from .lewis import lewis_time_values
 from .series import series_time_values
@@ -64,6 +64,12 @@ def price(
     live = (b == 0) & (k > 0) & (t > 0)
     b[live] = model_time_values(model, f[live], k[live], t[live], method)
     return (d * (np.sqrt(f * k) * b + intrinsic(f, k, call))).reshape(shape)[()]
+
+
+def model_vols(model: Priceable, forward: ArrayLike, strike: ArrayLike, years: ArrayLike) -> Floats:
+    """Black's implied vols under `model`, from the options that are out of the money."""
+    option = forward, strike, years, np.greater_equal(strike, forward)
+    return implied_vol(price(model, *option), *option)
 
 
 def model_time_values(

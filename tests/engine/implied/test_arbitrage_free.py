@@ -9,7 +9,7 @@ from jumpcal.engine import ArbitrageFreeSurface, Quotes
 from jumpcal.engine.implied.surface import measures
 from jumpcal.engine.implied.surface.fitting import fit_surface
 from jumpcal.engine.pricing.black import black_vega
-from jumpcal.market.surface import errors, quote_vols
+from jumpcal.market.surface import quote_vols
 from support.arbitrage import assert_no_arbitrage
 
 
@@ -72,8 +72,9 @@ def test_sound_quotes_are_all_inside_their_spread(shape):
 
 def test_quotes_with_no_spread_are_matched_closely():
     quoted = quotes(strikes=7, spread=np.nan)
-    share, error = errors(quoted, quote_vols(fit_surface(quoted), quoted))
-    assert np.isnan(share) and error < 5e-4
+    vols = quote_vols(fit_surface(quoted), quoted)
+    assert np.isnan(quoted.within_spread(vols))
+    assert np.sqrt(np.mean((vols - quoted.vol) ** 2)) < 5e-4
 
 
 @pytest.mark.parametrize("factor", [0.7, 1.1, 2])
