@@ -15,7 +15,7 @@ _MONTH = 30 / 365
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DayVerdict:
     """The forward and the at-the-money vol are those of the fitted expiry nearest 30 days."""
 
     word: str
@@ -25,17 +25,17 @@ class Verdict:
     notes: tuple[str, ...] = ()
 
 
-def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> Verdict:
+def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> DayVerdict:
     """The day as a run with no `--rates` would find it, less the notes that it has no rates."""
     if holiday := chain.holiday_after(previous):
-        return Verdict("skipped", reason=holiday)
+        return DayVerdict("skipped", reason=holiday)
     profile, instrument = settings.as_profile(), settings.instrument(chain.symbol)
     market = build_market(chain, previous, None, profile, instrument, with_surface=False)
     if market.rejection:
-        return Verdict("rejected", reason=market.rejection)
+        return DayVerdict("rejected", reason=market.rejection)
     quotes = market.quotes
     is_near = quotes["years"] == quotes["years"][np.abs(quotes["years"] - _MONTH).argmin()]
     forward = float(quotes["forward"][is_near][0])
     vol = np.interp(forward, quotes["strike"][is_near], quotes["market_iv"][is_near])
     notes = tuple(note for note in market.notes if code_of(note) != NO_RATES)
-    return Verdict("good", forward, float(vol), notes=notes)
+    return DayVerdict("good", forward, float(vol), notes=notes)
