@@ -47,7 +47,7 @@ class Fitter(Generic[M]):
         self, model_type: type[M], quotes: Quotes, options: Options, shorter: Sequence[Fit] = ()
     ) -> None:
         self.model_type = model_type
-        self.quotes = self.surface = quotes
+        self.quotes = quotes
         self.options = options
         self.shorter = shorter
         self.space = _space(model_type, options, quotes)
@@ -83,7 +83,7 @@ class Fitter(Generic[M]):
 
     def vol_change(self, model: Model, fit: Fit) -> float:
         """The root mean square of `model`'s vols less `fit`'s. It prices the stand-in alone."""
-        linear = self._residuals.begin(self.space.z(model)).linear
+        linear = self._residuals.begin(self.space.z(model))
         return float(np.linalg.norm(linear.nodes.root_weight * (linear.vols - fit._linear.vols)))
 
     def distance(self, model: Model, other: Model) -> float:
@@ -128,7 +128,7 @@ class Fitter(Generic[M]):
         def gram(moved: Floats) -> Floats:
             z[moves] = moved
             trial = self._residuals.at(z)
-            rows, penalties = trial.linear.rows, trial.linear.penalties
+            rows, penalties = trial.rows, trial.penalties
             extra = [_in_errors(penalties, rows)] if penalties.size else []
             if weight:
                 missed = weight * self._violations(trial.model, prior)

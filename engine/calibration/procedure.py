@@ -19,7 +19,7 @@ from .objective import Objective
 from .optimizers import Optimizer
 from .options import ClockKind, Options
 from .regularisation import Yesterday, regularise
-from .search import search
+from .search import search_basins
 
 
 def calibrate(
@@ -95,6 +95,6 @@ def calibrate(
     fitter = Fitter(model_type, surface, options)
     if start is not None:
         return fitter.solve(start)
-    best = search(fitter)
+    best, _ = search_basins(fitter)
     fit = regularise(fitter, best, yesterday).fit if yesterday else best
     return replace(fit, evaluations=fitter.evaluations)

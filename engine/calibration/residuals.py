@@ -1,11 +1,10 @@
 """What a solve minimises at each point, and the fit at its last."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..model import Model, SmileModel
+from ..model import SmileModel
 from ..numerics.arrays import Floats
 from ..quotes import Quotes
 from .condensing import condensed
@@ -17,16 +16,6 @@ from .space import Space
 from .uncertainty import Linearised
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    model: Model
-    linear: Linearised
-
-    @property
-    def error(self) -> float:
-        return float(np.linalg.norm(self.linear.rows[-1]))
-
-
 class Residuals:
     """The residuals of a fit. Steps use the condensed quotes, if their minimum is the same."""
 
@@ -36,11 +25,11 @@ class Residuals:
         may_condense = is_plain and not issubclass(space.model_type, SmileModel)
         self._stepped, self._remainder = condensed(quotes) if may_condense else (quotes, 0.0)
         self._evaluate = Evaluator(self._stepped, options.method)
-        self._last: tuple[bytes, Trial] | None = None
-        self._first: tuple[bytes, Trial, Evaluator] | None = None  # solves often share a start
+        self._last: tuple[bytes, Linearised] | None = None
+        self._first: tuple[bytes, Linearised, Evaluator] | None = None  # solves often share a start
         self.evaluations = 0
 
-    def begin(self, z: Floats) -> Trial:
+    def begin(self, z: Floats) -> Linearised:
         """Forget earlier steps, so that a solve's result depends on its start alone."""
         if not (self._first and self._first[0] == z.tobytes()):
             self._evaluate.reset()
@@ -50,7 +39,7 @@ class Residuals:
         self._last, self._evaluate = (key, trial), evaluator.copy()
         return trial
 
-    def at(self, z: Floats) -> Trial:
+    def at(self, z: Floats) -> Linearised:
         if self._last and self._last[0] == z.tobytes():
             return self._last[1]
         self.evaluations += 1
@@ -60,9 +49,9 @@ class Residuals:
         rows = np.zeros((z.size + 1, len(quotes) + 1))
         rows[:-1, :-1] = per_vol * self._space.derivatives(vols, model, quotes.years)
         rows[-1, :-1], rows[-1, -1] = residuals, self._remainder
-        linear = Linearised(quotes, vols[0], rows, per_vol, self._space.penalties(z))
-        self._last = z.tobytes(), Trial(model, linear)
-        return self._last[1]
+        trial = Linearised(model, quotes, vols[0], rows, per_vol, self._space.penalties(z))
+        self._last = z.tobytes(), trial
+        return trial
 
     def refine(self, z: Floats) -> bool:
         """If the integration at `z` is too rough, make it finer and say so."""
@@ -74,7 +63,7 @@ class Residuals:
         """The `Fit` at `z`, scored on every quote."""
         trial, quotes = self.at(z), self._quotes
         is_whole = self._stepped is quotes
-        vols = trial.linear.vols if is_whole else self._whole.vols_like(self._evaluate)
+        vols = trial.vols if is_whole else self._whole.vols_like(self._evaluate)
         residuals, _ = _weighted(quotes, self._options, vols)
         return Fit(
             model=trial.model,
@@ -85,7 +74,7 @@ class Residuals:
             surface=quotes,
             _space=self._space,
             _residuals=residuals,
-            _linear=trial.linear,
+            _linear=trial,
         )
 
     @cached_property

@@ -18,11 +18,6 @@ _FEW_QUOTES, _SCATTERED = 3, 32  # for each parameter; starts
 SAME_BASIN = 0.5
 
 
-def search(fitter: Fitter[M]) -> Fit[M]:
-    """The day's best fit, by the global search."""
-    return search_basins(fitter)[0]
-
-
 def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
     """A coarse fit from every start, on a sample, and a full fit of the candidates.
 

@@ -24,6 +24,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from ..model import Model
 from ..numerics.arrays import Floats
 from ..pricing.black import black_vega
 from ..quotes import Quotes
@@ -41,8 +42,9 @@ _GUESS_WEIGHT = 0.25  # in expiries
 
 @dataclass(frozen=True, eq=False)
 class Linearised:
-    """A fit near its minimum. Sums of smooth terms over `nodes` are those over the quotes."""
+    """A fit at one point. Sums of smooth terms over `nodes` are those over the quotes."""
 
+    model: Model
     nodes: Quotes
     vols: Floats
     """The model's, at the nodes."""
@@ -52,6 +54,11 @@ class Linearised:
     """Each residual's derivative by its vol."""
     penalties: Floats
     """The same rows for the clock's prior, in units of the error."""
+
+    @property
+    def error(self) -> float:
+        """The root mean square of the residuals."""
+        return float(np.linalg.norm(self.rows[-1]))
 
 
 def standard_errors(quotes: Quotes, residuals: Floats, fit: Linearised, widths: Floats) -> Floats:

@@ -10,7 +10,7 @@ from jumpcal.engine.calibration import optimizers
 from jumpcal.engine.calibration.fitter import Fitter
 from jumpcal.engine.calibration.options import Options
 from jumpcal.engine.calibration.regularisation import LONGEST_GAP, Yesterday, regularise
-from jumpcal.engine.calibration.search import search
+from jumpcal.engine.calibration.search import search_basins
 from support.models import BATES, EXAMPLES, YEARS, near_the_money, random_model, surface_of
 
 MERTON = EXAMPLES["merton"]
@@ -32,7 +32,7 @@ def test_a_false_minimum_is_left_on_the_first_day_that_the_market_moves():
     trap = Bates(0.02, 3, 0.04, 0.8, -0.7, 1e-4, 0.4, 0.02)
     yesterday = calibrate(Bates, noisy(BATES, 1, 0.0005), start=trap)
     fitter = Fitter(Bates, noisy(replace(BATES, v0=0.03), 2, 0.0005), Options())
-    best = search(fitter)
+    best, _ = search_basins(fitter)
     assert fitter.solve(yesterday.model).iv_rmse > 1.5 * best.iv_rmse
     today = regularise(fitter, best, Yesterday(yesterday.model, yesterday.surface.front_vol))
     assert today.is_regime_switch and today.fit.iv_rmse <= 1.1 * best.iv_rmse
@@ -74,7 +74,7 @@ def test_a_crash_or_a_change_in_the_jumps_alone_shows_on_its_first_day(truth):
 
 def test_the_prior_weakens_with_the_gap_and_ends_after_a_month():
     fitter = Fitter(Bates, noisy(CALM, 5), Options())
-    best, previous = search(fitter), replace(CALM, jump_rate=0.3)
+    best, previous = search_basins(fitter)[0], replace(CALM, jump_rate=0.3)
     gaps = 1, 10, LONGEST_GAP + 1
     fits = [regularise(fitter, best, Yesterday(previous, gap=gap)).fit for gap in gaps]
     near, further, free = (fitter.distance(fit.model, previous) for fit in fits)
