@@ -27,7 +27,7 @@ from ..tables.table import Table
 from ..tables.whole import whole_columns
 from .benchmarks import OVERNIGHT, benchmark_convention
 from .columns import Series, series_of
-from .units import doubt_of_decimals, in_doubt
+from .units import doubt_of_decimals
 from .yields import Yield
 
 _FOREIGN = {field: " ".join(own) for field, own in words("titles").items()}
@@ -139,8 +139,7 @@ def _has_untitled_dates(table: Table) -> bool:
 def _benchmark(table: Table, columns: list[pa.Array], file: File | Frame) -> Convention | None:
     """The convention that the first row, those above the header, or a name tells."""
     first = " ".join(cell for column in columns for cell in column[:1].to_pylist())
-    above = " ".join(cell for row in table.titles for cell in row)
-    for text in (first, above, table.sheet, file.names[0]):
+    for text in (first, table.above, table.sheet, file.names[0]):
         if convention := benchmark_convention(text):
             return convention
     return None
@@ -246,7 +245,11 @@ class _Sheet:
         days = np.tile(self.days, len(columns))
         if unit == "decimal" and (why := doubt_of_decimals(days, np.concatenate(years), rates)):
             if usual != "percent" and not is_benchmark:
-                raise in_doubt(why)
+                words = (
+                    "its rates may be in per cent: as decimals, {why}. Say which with "
+                    "{set:rate_unit=percent} or {set:rate_unit=decimal}."
+                )
+                raise InputError.of("rate_unit", words, why=why)
             return "percent"
         return unit
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ...config.errors import InputError
-
 _HIGH = 0.075
 _ZERO_RATES = np.datetime64("2008-12-01"), np.datetime64("2022-04-01")
 _WIDEST_SPREAD = 0.03
@@ -30,12 +28,3 @@ def doubt_of_decimals(days: np.ndarray, years: np.ndarray, rates: np.ndarray) ->
     if is_of_zero_rates[is_short].all() and np.median(rates) > _HIGH:
         return f"they would be {np.median(rates):.1%} when most rates were near zero"
     return None
-
-
-def in_doubt(why: str) -> InputError:
-    """The error that asks for the unit."""
-    words = (
-        "its rates may be in per cent: as decimals, {why}. Say which with {set:rate_unit=percent} "
-        "or {set:rate_unit=decimal}."
-    )
-    return InputError.of("rate_unit", words, why=why)

@@ -71,6 +71,11 @@ class Table:
     delimiter: str = ""
     notes: tuple[str, ...] = ()
 
+    @property
+    def above(self) -> str:
+        """The text of the rows above the header."""
+        return " ".join(cell for row in self.titles for cell in row)
+
 
 def likeliest_header(rows: Sequence[Sequence[str]]) -> int:
     """The first of the rows with the most cells that are words."""

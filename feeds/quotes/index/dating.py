@@ -201,8 +201,7 @@ def _stamp(rows: Rows, expiries: list[date], named: list[date]) -> datetime | No
     if len(stamps) < 2:
         return next(iter(stamps), None)
     if order := rows.settings.date_order:
-        text = " ".join(cell for row in rows.scan.table.titles for cell in row)
-        given = read_day(unordered_part(text), order)
+        given = read_day(unordered_part(rows.scan.table.above), order)
         return next((stamp for stamp in stamps if stamp.date() == given), None)
     near = [s for s in stamps if any(abs(s.date() - day) <= DOWNLOAD_LAG for day in named)]
     return near[0] if len(near) == 1 else _likeliest(stamps, expiries)
@@ -225,8 +224,7 @@ def _are_last_trading_days(rows: Rows, expiries: np.ndarray) -> bool:
     """Exchanges title the last day on which a contract may trade as others do its last trade."""
     if not rows.has("traded_at") or ":" in rows.text("traded_at")[0].as_py():
         return False
-    order = rows.scan.date_order
-    ahead = expiries - rows.meaning("traded_at", lambda text: read_day(text, order), "M8[D]")
+    ahead = expiries - rows.days("traded_at")
     days = np.abs(ahead[~np.isnat(ahead)]).astype(int)
     return bool(days.size and (days <= DOWNLOAD_LAG.days).all())
 
@@ -257,7 +255,7 @@ def _require_no_expiry(day: date, span: timedelta, calendar: str) -> None:
 
 def _likeliest(stamps: list[datetime], expiries: list[date]) -> datetime | None:
     """Of the readings of 03/04/2026, the one that the first expiry follows closely."""
-    if len(stamps) > 1 and expiries:
+    if expiries:
         stamps = [
             stamp
             for stamp in stamps

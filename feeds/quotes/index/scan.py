@@ -127,8 +127,7 @@ def _header(table: Table, first: Piece | None, file: File | Frame, request: Sour
         texts = (cell[:LONGEST_TITLE] for cell in cells[::step].to_pylist())
         return [cell for cell in texts if cell not in ("", table.header[index])]
 
-    above = " ".join(chain.from_iterable(table.titles))
-    return Header(table.header, sample, above, table.sheet, file.names, request.day)
+    return Header(table.header, sample, table.above, table.sheet, file.names, request.day)
 
 
 class Scanner:

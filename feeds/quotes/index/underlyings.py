@@ -74,8 +74,7 @@ def choose(scans: Sequence[Scan], source: str, request: SourceQuery) -> Choice:
 
 
 def _named_above(scan: Scan) -> set[str]:
-    above = " ".join(cell for row in scan.table.titles for cell in row)
-    return {underlying_of(name) for name in _TITLED.findall(above)[:1]}
+    return {underlying_of(name) for name in _TITLED.findall(scan.table.above)[:1]}
 
 
 def named_in(names: Iterable[str], wanted: str) -> set[str]:

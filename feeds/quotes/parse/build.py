@@ -47,8 +47,7 @@ def build_chain(
     is_kept &= _is_closing_snapshot(rows, seconds := _row_times(rows, clock, day), clock, day)
     moment = _quoted_at(rows, seconds[is_kept], part, clock, day)
     if rows.has("trade_date") and not part.is_inferred:
-        is_dated = rows.meaning("trade_date", lambda t: bool(read_day(t, scan.date_order)), bool)
-        rows.flag(~is_dated, "trade_date", "not a date")
+        rows.flag(np.isnat(rows.days("trade_date")), "trade_date", "not a date")
 
     columns = {"is_call": sides.sides(rows)} | values.market(rows)
     columns["expiry"], columns["years"] = terms.expiries(rows, root, clock, day, moment.timestamp())

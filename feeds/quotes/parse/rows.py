@@ -51,7 +51,7 @@ class Rows:
                 self.text("contract"),
                 self.number("strike"),
                 self.layout.strike_scale != 1,
-                self._days,
+                self.days,
             )
 
     def has(self, *fields: str) -> bool:
@@ -76,6 +76,10 @@ class Rows:
         if (values >= _LARGEST_INTEGERS[0]).any():
             values = np.where(np.isin(values, _LARGEST_INTEGERS), np.nan, values)
         return np.where(values == (self.layout.missing or np.nan), np.nan, values)
+
+    def days(self, field: str) -> np.ndarray:
+        """The field's dates; NaT where a cell is none."""
+        return self.meaning(field, lambda text: read_day(text, self.scan.date_order), "M8[D]")
 
     def sample(self, fields: Iterable[str], rows: np.ndarray) -> Columns:
         """Some rows' values of fields that no quote needs. What is in doubt is left out."""
@@ -108,11 +112,6 @@ class Rows:
         for field in fields:
             if field in self._numbers:
                 self.flag(self._numbers[field].is_unreadable, field, "not a number")
-
-    def _days(self, field: str) -> np.ndarray:
-        return self.meaning(
-            field, lambda text: read_day(text, self.scan.date_order), "datetime64[D]"
-        )
 
     def _fill_down(self) -> None:
         for field in filter(self.has, _MERGED[:1] if self.has("contract") else _MERGED):

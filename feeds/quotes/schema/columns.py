@@ -16,9 +16,10 @@ from ...cells.dates import read_clock, readings
 from ...cells.months import are_months, read_month
 from ...cells.text import simplify
 from .deltas import delta_views
-from .grids import View, grid_points, matrix_views, point_views
+from .grids import View, matrix_views, point_views
 from .layouts import Layout, recognise
 from .names import NAMES, SIDE_CODES, SIDED, TERMS, VALUES, field_named, name_of, split_side
+from .points import grid_points
 from .series import contract_titles
 from .wording import names_of
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ...cells.deltas import DELTA, Delta, read_delta
 from ...cells.tenors import TENOR, matched_years
-from .grids import View
+from .grids import FEWEST, View
 
 _GAP = r"(?:[\s_/:()\[\]-]|ivol|iv|volatility|vols?|implied|impl?|mid){0,8}?"
 _LEVEL = rf"(?P<level>{DELTA})"
@@ -16,7 +16,7 @@ _TITLES = (
     re.compile(rf"{_GAP}{_LEVEL}(?!\d){_GAP}{TENOR}{_GAP}"),
 )
 _SURELY_DELTA = re.compile(r"\d[\s_.-]?(?:delta|[δ∆]|d[\s_.-]?[cprbf]|rr|bf)|rr[\s_.-]?\d")
-_FEWEST, _LONGEST = 3, 40
+_LONGEST = 40
 
 
 def delta_views(titles: Sequence[str]) -> list[View]:
@@ -26,7 +26,7 @@ def delta_views(titles: Sequence[str]) -> list[View]:
         points = {index: point for index, point in points.items() if point[0]}
     kinds = {delta.kind for _, delta in points.values()}
     is_marked = any(_SURELY_DELTA.search(titles[index].lower()) for index in points)
-    if len(points) < _FEWEST or not (is_marked or kinds >= {"atm", "call", "put"}):
+    if len(points) < FEWEST or not (is_marked or kinds >= {"atm", "call", "put"}):
         return []
     columns = {point: index for index, point in points.items()}
     return [

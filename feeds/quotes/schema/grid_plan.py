@@ -10,9 +10,9 @@ from .axes import down_its_axis, on_their_axis
 from .columns import Header, user_mapping
 from .curves import Curve, curve_of, with_rates
 from .deltas import delta_views
-from .grids import View, grid_points, matrix_views, point_views, ratio
+from .grids import View, matrix_views, point_views, ratio
 from .names import TERMS
-from .points import Point
+from .points import Point, grid_points
 
 _SHARED_BY_A_GRID = (
     "trade_date",

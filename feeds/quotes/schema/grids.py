@@ -7,7 +7,6 @@ import numpy as np
 
 from ...cells.dates import readings
 from ...cells.tenors import TENOR, matched_years, tenor_years
-from .points import Point, points
 
 View = dict[str, int | str]
 """One quote of each row: for every field its column, or the text that it has on all rows."""
@@ -19,7 +18,8 @@ _POINT = re.compile(
 )
 _RATE = re.compile(rf"(?:S\d+Z|zero|rate|zero.?rate)[\s_]*{TENOR}(?: .*curncy)?", re.IGNORECASE)
 _HIGHEST_MONEYNESS = 3
-_FEWEST = 3
+FEWEST = 3
+"""The columns of vols that make a grid."""
 _SAME_TENOR = 0.05
 
 
@@ -39,20 +39,14 @@ def point_views(header: Sequence[str]) -> list[View]:
                 is_near = np.abs(tenors - years) <= _SAME_TENOR * years
                 view["rate"] = columns[is_near.argmax()] if is_near.any() else ""
             views.append(view)
-    return views if len(views) >= _FEWEST else []
-
-
-def grid_points(header: Sequence[str]) -> list[Point]:
-    """The titles such as `iv_90_1m`, if they are enough for a grid."""
-    found = points(header)
-    return found if len(found) >= _FEWEST else []
+    return views if len(views) >= FEWEST else []
 
 
 def matrix_views(header: Sequence[str]) -> list[View]:
     """A view for each title that is a strike, a moneyness, a tenor or an expiry."""
     for axis in (_term_view, _strike_view):
         views = [{"vol": index} | view for index, view in enumerate(map(axis, header)) if view]
-        if len(views) >= max(_FEWEST, len(header) / 2):
+        if len(views) >= max(FEWEST, len(header) / 2):
             return _one_scale(views)
     return []
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...cells.tenors import TENOR, matched_years
+from .grids import FEWEST
 
 _WORD = r"ivol|iv|volatility|vols?|implied|impl?|sigma|mid|strike|moneyness|mny|pct|tenor|[kmtx]"
 _GAP = rf"(?:[\s_/:|@=%()\[\]-]|{_WORD})"
@@ -34,13 +35,17 @@ class Point(NamedTuple):
     level: str
 
 
-def points(header: Sequence[str]) -> list[Point]:
-    """A title with any other word, as in `delta_90_1m` and `iv_change_90_1m`, is none."""
-    return [
+def grid_points(header: Sequence[str]) -> list[Point]:
+    """The titles such as `iv_90_1m`, if they are enough for a grid.
+
+    A title with any other word, as in `delta_90_1m` and `iv_change_90_1m`, is none.
+    """
+    points = [
         Point(index, matched_years(found), re.sub("(?i)[,_p]", ".", found["level"]))
         for index, title in enumerate(header)
         if _HAS_TENOR.search(title) and (found := _match(title))
     ]
+    return points if len(points) >= FEWEST else []
 
 
 def _match(title: str) -> re.Match[str] | None:
