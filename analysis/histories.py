@@ -11,9 +11,9 @@ from ..config.errors import JumpcalError
 from ..db.read.frames import open_views
 from ..db.read.history import history as read_history
 from ..db.read.market import MEASURES, is_market, market_history
-from ..db.records import BandsRecord, RiskRecord
 from ..engine import risk
 from ..engine.clock import Clock, on_clock
+from ..market.fitting.records import BandsRecord, RiskRecord
 from .arguments import DateLike, as_date, check, installed_model, locate, optional_date
 from .real_world import NO_JUMPS, real_world
 from .stored import stored_clocks

@@ -16,10 +16,10 @@ from sqlalchemy import Engine
 from ..config.calendars import sessions
 from ..db import schema
 from ..db.connection import connect, disconnect
-from ..db.read.ledger import ledger
+from ..db.read.history_store import HistoryStore
 from ..db.read.query import run_query
-from ..db.write.days import store_day
 from ..tests.support.histories import eventful_day
+from ..tests.support.records import store_day
 from ..tests.support.sql_examples import EXAMPLE_DAY, sql_examples
 from .commands import scratch_home
 from .storage import QUERY_TARGET_MS, typical
@@ -34,6 +34,7 @@ _COPIES = """
 """
 _CHANGED = {
     "result_id": "id",
+    "entry_id": "id",
     "symbol": "name",
     "trade_date": "day",
     "after_expiry": f"after_expiry + (day - date '{EXAMPLE_DAY}')",
@@ -52,6 +53,7 @@ def load(engine: Engine, symbols: int, years: float, long: int) -> int:
         count = connection.exec_driver_sql(_COPIES, sizes).rowcount
         for table, which in (
             (schema.results, "true"),
+            (schema.entries, "true"),
             (schema.surfaces, "true"),
             (schema.fits, "model = 'bates'"),
             (schema.gaps, "true"),
@@ -79,7 +81,8 @@ def main() -> None:
         for title, query in sql_examples("Across symbols").items():
             show(f"{title}: ms", typical(partial(run_query, engine, query)), most=QUERY_TARGET_MS)
         show(
-            "the ledger of one long history: ms", typical(partial(ledger, engine, "S1", "default"))
+            "the ledger of one long history: ms",
+            typical(HistoryStore(engine, "S1", "default").results),
         )
         disconnect()
 

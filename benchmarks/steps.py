@@ -7,17 +7,15 @@ from contextlib import ExitStack, contextmanager
 
 from ..config.settings import load_settings
 from ..db.connection import connect
+from ..db.write.entries import begin_run
+from ..flows.history import open_history
+from ..flows.inputs.jobs import Job
+from ..ledger.plan import plan
+from ..ledger.runs.request import Request
 from ..tasks.calibrate import calibrate
-from ..tasks.curve import curve
-from ..tasks.day import Batch
-from ..tasks.lineage.history import History
-from ..tasks.run.request import Request
-from ..tasks.run.sessions import pull
-from ..tasks.search import search
-from ..tasks.step import as_one_task
+from ..tasks.prepare import prepare
+from ..tasks.step import Batch
 from ..tasks.store import store
-from ..tasks.surface import surface
-from ..tasks.validate import validate
 from .samples import Sample
 from .targets import show
 
@@ -48,18 +46,19 @@ def _seconds(sample: Sample, profile: str) -> dict[str, float]:
         symbol=sample.symbol,
         source=str(sample.source),
         rates=sample.rates and str(sample.rates),
+        run=begin_run(engine := connect(), profile, "benchmark"),
     )
-    history = History(connect(), sample.symbol, profile)
-    with as_one_task(None), ExitStack() as stack:
+    with ExitStack() as stack:
         with timing("pull"):
-            days = list(pull(request, history, stack).days)
-        for day in days:
-            batch = Batch([day])
-            for step in validate, curve, surface, search:
-                with timing(step.name):
-                    batch = step(batch)
+            ledger, pulled = open_history(Job(request), engine, stack)
+            due = [
+                s.day.searching(s.models) for s in plan(ledger, pulled.dates, pulled.read) if s.day
+            ]
+        for day in due:
+            with timing("prepare"):
+                batch = prepare.fn(Batch([day]))
             with timing("calibrate"):
-                results = calibrate(batch, history)
+                settled = calibrate.fn(batch, ledger)
             with timing("store"):
-                store(results, history)
+                store.fn(settled, engine, request)
     return seconds

@@ -27,11 +27,10 @@ from ..config.calendars import sessions
 from ..db.admin.prune import prune
 from ..db.connection import connect, disconnect, embedded_server
 from ..db.read.history import history
-from ..db.read.ledger import latest_fits, ledger
+from ..db.read.history_store import HistoryStore
 from ..db.read.query import run_query
-from ..db.records import DayRecord
-from ..db.write.days import store_day
-from ..tests.support.records import bad_day, simulated_day
+from ..ledger.records import DayRecord
+from ..tests.support.records import bad_day, simulated_day, store_day
 from ..tests.support.sql_examples import EXAMPLE_DAY, sql_examples
 
 QUERY_TARGET_MS = 100
@@ -100,8 +99,8 @@ def time_queries(engine: Engine) -> Iterable[Figure]:
         yield title, typical(partial(run_query, engine, query)), "ms", QUERY_TARGET_MS
     whose = (engine, "SIM", "default")
     yield "history", typical(partial(history, *whose)), "ms", None
-    yield "ledger", typical(partial(ledger, *whose)), "ms", None
-    yield "latest_fits", typical(partial(latest_fits, *whose, EXAMPLE_DAY)), "ms", None
+    yield "ledger", typical(HistoryStore(*whose).results), "ms", None
+    yield "latest_fits", typical(partial(HistoryStore(*whose).latest_fits, EXAMPLE_DAY)), "ms", None
     yield "prune every day", milliseconds(partial(prune, engine, date.max)), "ms", None
 
 

@@ -15,13 +15,13 @@ from .output import printable
 from .progress import progress_bar
 
 if TYPE_CHECKING:
-    from ..tasks.run.summary import Summary
+    from ..ledger.runs.summary import Summary
 
 
 def checked_symbols(named: list[str] | None, all_symbols: bool, source: str | None) -> list[str]:
     """Refuse a command that names none, or contradicts `--all`, before anything is started."""
     if all_symbols:
-        from ..tasks.run.request import check_all_symbols
+        from ..ledger.runs.request import check_all_symbols
 
         check_all_symbols(named, source)
     elif not named:
@@ -54,7 +54,7 @@ def flow_session() -> Iterator[None]:
 
 def run_flow(flow: Callable[[], "Summary"]) -> int:
     """Run it inside a `flow_session`, print what it did, and return the exit code."""
-    from ..tasks.run.summary import IncompleteRun
+    from ..ledger.runs.summary import IncompleteRun
 
     try:
         with progress_bar() as bar, reporting_to(bar):

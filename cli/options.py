@@ -91,6 +91,16 @@ ModelsOption = Annotated[
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Recompute days that are already stored.")
 ]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Print the plan, and change nothing.")
+]
+AsOfOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="MOMENT",
+        help="Read the history as it stood then: 2026-01-05T18:30, or a date for its end.",
+    ),
+]
 SOURCE_HELP = "A file, folder or glob; cboe, yahoo, deribit or montreal; or stored, to replay."
 SourceOption = Annotated[
     str | None, typer.Option(help=f"{SOURCE_HELP} Default: the symbol's live source.")

@@ -14,7 +14,7 @@ def checked_overrides(
     by the environment instead.
     """
     from ..config.settings import environment_name, load_settings, profile_warning
-    from ..tasks.fitting.options import check_models
+    from ..market.fitting.options import check_models
 
     overrides = [*(assignments or ()), *([f"models={models}"] if models is not None else [])]
     settings = load_settings(profile, overrides)

@@ -16,6 +16,7 @@ from sqlalchemy import Connection, Engine, create_engine, event
 from ..config.errors import DatabaseError
 from ..config.home import home
 from .admin.migrate import ensure_current
+from .as_of import Moment, parse_moment
 from .errors import cannot_connect, cause, explained
 from .retry import patiently, retried
 from .session import begin, is_pooled
@@ -42,11 +43,13 @@ _guards: ContextVar[tuple[_Guard, ...]] = ContextVar("guards", default=())
 
 
 @retried
-def connect(url: str = "") -> Engine:
+def connect(url: str = "", as_of: Moment | None = None) -> Engine:
     """An engine on a migrated database. Starts the embedded server if need be.
 
-    A worker is given the `url` of its flow's database.
+    A worker is given the `url` of its flow's database. With `as_of`, the engine reads the history
+    as it stood at that moment, and must not be used to write.
     """
+    moment = None if as_of is None else parse_moment(as_of)
     if url := url or external_url():
         key, opener = url, partial(_open_external, parse_url(url))
     else:
@@ -63,7 +66,7 @@ def connect(url: str = "") -> Engine:
         )
         event.listen(_engines[key], "begin", _begin)
     with transaction(_engines[key]):
-        return _engines[key]
+        return _engines[key].execution_options(as_of=moment) if moment else _engines[key]
 
 
 def database_url() -> str:
@@ -161,7 +164,8 @@ def _begin(outer: Connection) -> None:
     connection = driver(outer)
     try:
         if not connection.autocommit:
-            begin(connection, _search_paths[connection])
+            as_of = outer.get_execution_options().get("as_of")
+            begin(connection, _search_paths[connection], as_of.isoformat() if as_of else "")
     except BaseException:
         outer.invalidate()
         raise

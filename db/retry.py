@@ -37,7 +37,7 @@ def patiently(connect: Callable[[], _Result], was_up: bool) -> _Result:
 def retried(work: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Repeat a function of one transaction if it loses its connection.
 
-    It must only read, or write under a `symbol_lock`, which notices a commit that went unanswered.
+    It must be safe to repeat, or run under a `history_mutex`, which notices an unanswered commit.
     """
 
     @wraps(work)

@@ -1,8 +1,11 @@
 """The tables. Users read the views that `migrations/` puts on top of them.
 
-A result is one attempt at one day, and everything else hangs from it. Per-quote figures are
-arrays, one row for each expiry or reason: a row for each quote is several times larger and slower
-to write. A fit's parameters are arrays too, so that a new model needs no migration.
+A result is one attempt at one day, and everything else hangs from it. It never changes: entries say
+which is current from when, and a result may point to the quotes, surface or fits of an earlier one.
+
+Per-quote figures are arrays, one row for each expiry or reason: a row for each quote is several
+times larger and slower to write. A fit's parameters are arrays too, so that a new model needs no
+migration.
 """
 
 from dataclasses import fields
@@ -16,6 +19,7 @@ from sqlalchemy import (
     Date,
     DateTime,
     Double,
+    ForeignKey,
     ForeignKeyConstraint,
     Identity,
     Index,
@@ -25,14 +29,16 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    column,
     false,
     func,
+    table,
     text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
+from ..market.fitting.records import BandsRecord, RiskRecord
 from ..market.records import MarketMeasures
-from .records import BandsRecord, RiskRecord
 
 metadata = MetaData()
 
@@ -45,23 +51,43 @@ def _optional(kind: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, kind) for name in names]
 
 
+def _moment(name: str) -> Column[Any]:
+    return Column(name, DateTime(timezone=True), nullable=False, server_default=func.now())
+
+
 def _key(*names: str) -> list[Column[Any]]:
     """A primary key of the result's id and positions within that result."""
     positions = [Column(name, Integer, primary_key=True) for name in names]
     return [Column("result_id", BigInteger, primary_key=True, autoincrement=False), *positions]
 
 
-def _belongs_to(parent: Table, *names: str, **options: Any) -> ForeignKeyConstraint:
-    names = ("result_id", *names)
+def _belongs_to(parent: Table, *names: str) -> ForeignKeyConstraint:
+    names = names if "result_id" in names else ("result_id", *names)
     targets = [parent.c[name] for name in names]
-    return ForeignKeyConstraint(names, targets, ondelete="CASCADE", **options)
+    return ForeignKeyConstraint(names, targets, ondelete="CASCADE")
 
 
 inputs = Table(
     "jumpcal_input",
     metadata,
-    Column("input_hash", Text, primary_key=True),
+    Column("input_id", Text, primary_key=True),
     *_required(LargeBinary, "content"),
+)
+
+runs = Table(
+    "jumpcal_run",
+    metadata,
+    Column("run_id", BigInteger, Identity(), primary_key=True),
+    _moment("started_at"),
+    *_required(Text, "profile"),
+    *_optional(Text, "command", "flow_run_id"),
+)
+
+profile_locks = Table(
+    "jumpcal_lock",
+    metadata,
+    Column("profile", Text, primary_key=True),
+    *_required(JSONB, "settings"),
 )
 
 _DAY = ("symbol", "profile", "trade_date")
@@ -72,39 +98,52 @@ results = Table(
     Column("result_id", BigInteger, Identity(), primary_key=True),
     *_required(Text, "symbol", "profile"),
     *_required(Date, "trade_date"),
-    *_required(Boolean, "is_current"),
     *_required(Text, "status"),
     *_optional(Text, "reason"),
     *_required(Integer, "rows_read", "rows_fitted"),
     *_optional(Double, "spot", "market_vix"),
     *_required(ARRAY(Text), "notes"),
-    *_required(Text, "calendar", "source"),
+    *_required(Text, "reason_code", "calendar", "source", "input_id"),
     *_required(Text, "input_hash", "settings_hash", "start_hash", "end_hash"),
     *_required(JSONB, "settings"),
     *_required(Text, "package_version"),
-    *_optional(Text, "flow_run_id"),
-    Column("stored_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
-    Column("superseded_at", DateTime(timezone=True)),
+    Column("run_id", ForeignKey(runs.c.run_id), nullable=False),
+    *_optional(Text, "flow_run_id", "parent_hash"),
+    _moment("stored_at"),
+    *_required(Integer, "method"),
+    # The results that hold its parts; NULL for its own. `kept_fits` has one for each kept model.
+    *_optional(BigInteger, "checks_id", "quotes_id", "surface_id"),
+    *_optional(JSONB, "kept_fits"),
     Column("is_pruned", Boolean, nullable=False, server_default=false()),
     Column("is_american", Boolean, nullable=False, server_default=false()),
     CheckConstraint("status IN ('stored', 'rejected', 'failed', 'skipped')"),
-    UniqueConstraint(*_DAY, "is_current", "result_id", name="jumpcal_result_day"),
-    Index("jumpcal_result_current", *_DAY, unique=True, postgresql_where=text("is_current")),
-    Index("jumpcal_result_by_day", "profile", "trade_date", postgresql_where=text("is_current")),
+    UniqueConstraint(*_DAY, "result_id", name="jumpcal_result_of_day"),
+    Index("jumpcal_result_by_day", "profile", "trade_date"),
+    Index("jumpcal_result_run", "run_id"),
 )
 
-# What each of a history's latest runs replaced, so that it can be undone.
-changes = Table(
-    "jumpcal_change",
+# A day's last entry names its current result. An undo's entry may name none.
+entries = Table(
+    "jumpcal_entry",
     metadata,
     Column("symbol", Text, primary_key=True),
     Column("profile", Text, primary_key=True),
-    Column("run_id", Text, primary_key=True),
     Column("trade_date", Date, primary_key=True),
-    *_required(BigInteger, "run_no"),
-    Column("result_id", BigInteger),
-    ForeignKeyConstraint(["result_id"], [results.c.result_id], ondelete="SET NULL"),
-    Index("jumpcal_change_result", "result_id"),
+    Column("entry_id", BigInteger, Identity(), primary_key=True),
+    Column("run_id", ForeignKey(runs.c.run_id), nullable=False),
+    *_optional(BigInteger, "result_id"),
+    _moment("since"),
+    _belongs_to(results, *_DAY, "result_id"),
+    Index("jumpcal_entry_run", "run_id"),
+)
+
+notices = Table(
+    "jumpcal_notice",
+    metadata,
+    *_key(),
+    *_required(Boolean, "is_owed"),
+    *_required(Text, "outcome"),
+    _belongs_to(results),
 )
 
 checks = Table(
@@ -156,6 +195,8 @@ surfaces = Table(
     *_optional(LargeBinary, "content"),
     *_required(ARRAY(Double), "forward", "implied_vol"),
     *_optional(Double, *(field.name for field in fields(MarketMeasures))),
+    *_required(Integer, "method"),
+    *_optional(JSONB, "atm_vols"),
     _belongs_to(results),
 )
 
@@ -171,15 +212,13 @@ alerts = Table(
     _belongs_to(results),
 )
 
-# A fit repeats its result's day so that a history is one index scan. The foreign key keeps the
-# copy true, `is_current` included.
+# A fit repeats its result's day so that a history is one index scan.
 fits = Table(
     "jumpcal_fit",
     metadata,
     *_key("fit_no"),
     *_required(Text, "symbol", "profile"),
     *_required(Date, "trade_date"),
-    *_required(Boolean, "is_current"),
     *_required(Text, "model"),
     *_optional(Date, "expiry"),
     *_required(Text, "status"),
@@ -196,10 +235,11 @@ fits = Table(
     *_required(ARRAY(Double), "lower_bound", "upper_bound"),
     *_optional(Boolean, "is_regime_switch", "is_identified"),
     *_optional(Double, "front_vol"),
-    _belongs_to(results, *_DAY, "is_current", onupdate="CASCADE"),
-    Index("jumpcal_fit_day", *_DAY, "model", postgresql_where=text("is_current")),
-    Index("jumpcal_fit_by_day", "profile", "trade_date", postgresql_where=text("is_current")),
-    Index("jumpcal_fit_failed", *_DAY, postgresql_where=text("is_current AND status = 'failed'")),
+    *_required(Integer, "method"),
+    _belongs_to(results, *_DAY, "result_id"),
+    Index("jumpcal_fit_day", *_DAY, "model"),
+    Index("jumpcal_fit_by_day", "profile", "trade_date"),
+    Index("jumpcal_fit_failed", *_DAY, postgresql_where=text("status = 'failed'")),
     Index(
         "jumpcal_fit_start",
         "symbol",
@@ -207,7 +247,7 @@ fits = Table(
         text("COALESCE(expiry, 'infinity'::date)"),
         "model",
         "trade_date",
-        postgresql_where=text("is_current AND status = 'converged'"),
+        postgresql_where=text("status = 'converged'"),
     ),
 )
 
@@ -254,14 +294,14 @@ slices = Table(
     _belongs_to(results),
 )
 
-# Its arrays line up with the slice's. `is_fitted` marks the quotes that this fit used.
+# Its arrays line up with a slice of its result's quotes. `is_fitted` marks those that the fit used.
 slice_fits = Table(
     "jumpcal_slice_fit",
     metadata,
     *_key("slice_no", "fit_no"),
     *_required(ARRAY(Double), "model_iv", "model_price"),
     *_required(ARRAY(Boolean), "is_fitted"),
-    _belongs_to(slices, "slice_no"),
+    _belongs_to(results),
 )
 
 slice_surfaces = Table(
@@ -269,5 +309,10 @@ slice_surfaces = Table(
     metadata,
     *_key("slice_no"),
     *_required(ARRAY(Double), "surface_iv"),
-    _belongs_to(slices, "slice_no"),
+    _belongs_to(results),
 )
+
+# Views of the results and fits that are current, now or as of the transaction's `jumpcal.as_of`.
+# In `day_results`, no pointer to a part is NULL.
+day_results = table("jumpcal_day", *(column(each.name, each.type) for each in results.c))
+day_fits = table("jumpcal_day_fit", *(column(each.name, each.type) for each in fits.c))

@@ -10,12 +10,14 @@ from psycopg import sql
 _SETTINGS = sql.SQL("""
     SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
     SET LOCAL extra_float_digits = 3; SET LOCAL jit = off; SET LOCAL DateStyle = ISO;
+    SET LOCAL jumpcal.as_of = {};
 """)
 
 
-def begin(connection: psycopg.Connection, path: Sequence[str] = ()) -> None:
-    """Start a transaction with our settings, and with `path` as its search path if given."""
-    connection.execute(_SETTINGS + search_path(path) if path else _SETTINGS)
+def begin(connection: psycopg.Connection, path: Sequence[str] = (), as_of: str = "") -> None:
+    """Start a transaction with our settings, a search `path`, and the views `as_of` a moment."""
+    settings = _SETTINGS.format(as_of)
+    connection.execute(settings + search_path(path) if path else settings)
 
 
 def search_path(schemas: Sequence[str]) -> sql.Composed:

@@ -95,9 +95,6 @@ class DividendSource:
         return self._tables[file]
 
 
-Dividends = DividendSource
-
-
 def read_dividends(source: str | Frame, symbol: str, settings: Reading) -> DividendFile:
     """One symbol's dividends, from a file, a folder, a glob or a DataFrame."""
     return DividendSource(source, settings).of(symbol)

@@ -6,11 +6,10 @@ from prefect import flow
 
 from ..config.crises import window
 from ..config.settings import load_settings
-from ..tasks.run.request import Request
-from ..tasks.run.summary import Summary
+from ..ledger.runs.request import Request
+from ..ledger.runs.summary import Summary
+from .run import run
 from .server.called import finds_its_server
-from .symbols import run_symbols
-from .universe import run_universe
 
 __all__ = ["backfill"]
 
@@ -73,6 +72,7 @@ def backfill(
         force=force,
         from_profile=from_profile,
         dividends=dividends,
+        overrides=overrides or (),
+        all_symbols=all_symbols,
     )
-    run = run_universe if all_symbols else run_symbols
     return run(symbols, request, workers, scheduler)

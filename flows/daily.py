@@ -9,12 +9,11 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 
 from ..config.settings import load_settings
-from ..tasks.run.request import Request
-from ..tasks.run.summary import Summary
+from ..ledger.runs.request import Request
+from ..ledger.runs.summary import Summary
 from .execution.retries import Retries
+from .run import run
 from .server.called import finds_its_server
-from .symbols import run_symbols
-from .universe import run_universe
 
 __all__ = ["daily"]
 
@@ -69,8 +68,9 @@ def daily(
         day=date,
         force=force,
         dividends=dividends,
+        overrides=overrides or (),
+        all_symbols=all_symbols,
         moment=flow_run.get_scheduled_start_time(),
         is_scheduled=retries is not None,
     )
-    run = run_universe if all_symbols else run_symbols
     return run(symbols or (), request, workers, scheduler, retries)

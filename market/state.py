@@ -169,6 +169,3 @@ def quotes_of(fitted: pd.DataFrame) -> Quotes:
         half_spread=fitted.half_spread,
     )
     return replace(quotes, vol=vols)
-
-
-surface_of = quotes_of

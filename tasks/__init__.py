@@ -1,4 +1,4 @@
-"""The steps of a day: pull, validate, curve, surface, search, calibrate, store."""
+"""The Prefect tasks: pull, prepare, calibrate, store and publish."""
 
 from ..config.environment import prepare_prefect
 

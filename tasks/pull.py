@@ -16,8 +16,8 @@ from ..feeds.dividends import read_dividends
 from ..feeds.rates.source import Rates, open_rates
 from ..feeds.source import Source, open_source
 from ..feeds.universe import Universe, open_universe
-from .run.request import Request
-from .step import is_inside_a_task, step
+from ..ledger.runs.request import Request
+from .step import called, step
 
 _LONGEST_WAIT = 60
 
@@ -36,8 +36,8 @@ def _may_retry(_task: Any, _run: Any, state: State) -> bool:
 
 def retrying(task: Any, settings: Settings) -> Callable[..., Any]:
     """`task`, tried again after each of `retry_delays` while a source is busy or down."""
-    if is_inside_a_task():
-        return task
+    if called(task) is not task:
+        return task.fn
     delays = list(settings.retry_delays)
     return task.with_options(
         retries=len(delays), retry_delay_seconds=delays or 0, retry_condition_fn=_may_retry

@@ -6,80 +6,42 @@ symbols through all the steps.
 """
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import replace
-from functools import cache
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, ParamSpec, TypeVar
 
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext, TaskRunContext
 from prefect.logging.handlers import APILogHandler
-from prefect.runtime import flow_run
-from threadpoolctl import ThreadpoolController
 
 from ..config.errors import JumpcalError
-from ..config.faults import reported
-from ..config.logs import logger, logging_warnings
-from .day import Batch, Day
+from ..config.logs import logger
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
-_outer_run: ContextVar[str | None] = ContextVar("outer_run", default=None)
 
+class Batch(Generic[_R]):
+    """Items in order. Prefect passes this on as it is, whereas it searches a list for futures."""
 
-class _Step(Task[..., Any]):
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
-        return (self.fn if is_inside_a_task() else super().__call__)(*arguments, **keywords)
+    def __init__(self, items: Iterable[_R]) -> None:
+        self._items = list(items)
+
+    def __iter__(self) -> Iterator[_R]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
 
 
 def step(work: Callable[_P, _R]) -> Task[_P, _R]:
-    """Decorate a function, which becomes a task."""
-    return _Step(work, cache_policy=NO_CACHE, persist_result=False)
+    """Decorate a function as a task whose result Prefect neither caches nor keeps."""
+    return Task(work, cache_policy=NO_CACHE, persist_result=False)
 
 
-@contextmanager
-def as_one_task(flow_run_id: str | None) -> Iterator[None]:
-    """Inside, steps are plain calls, on behalf of that flow run."""
-    token = _outer_run.set(flow_run_id or "")
-    try:
-        yield
-    finally:
-        _outer_run.reset(token)
-
-
-def is_inside_a_task() -> bool:
-    """Whether this is inside `as_one_task`."""
-    return _outer_run.get() is not None
-
-
-def run_id() -> str | None:
-    """The flow run's, also on a worker that cannot reach Prefect's server."""
-    return _outer_run.get() or flow_run.get_id()
-
-
-def attempt(work: Callable[[Day], Day], day: Day) -> Day:
-    """Do one step of one day. A fault fails that day alone, and its traceback goes to the log."""
-    if day.failure:
-        return day
-    try:
-        # One thread is faster on small matrices, and gives the same numbers everywhere.
-        with logging_warnings(), _thread_pools().limit(limits=1):
-            return work(day)
-    except Exception as error:  # noqa: BLE001
-        return replace(day, failure=str(reported(error, f"{day.chain.symbol} on {day.trade_date}")))
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def attempt_each(work: Callable[[Day], Day], days: Batch) -> Batch:
-    return Batch(attempt(work, day) for day in days)
+def called(work: Task[_P, _R]) -> Callable[_P, _R]:
+    """The task, if a flow calls it. Inside another task, or in a dry run, its plain function."""
+    return work if FlowRunContext.get() and not TaskRunContext.get() else work.fn
 
 
 def _is_in_a_run(_: logging.LogRecord) -> bool:

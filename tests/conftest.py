@@ -12,7 +12,13 @@ from hypothesis import settings
 
 from jumpcal.config.environment import prepare_prefect
 
-pytest_plugins = ["support.browser", "support.markets", "support.postgres", "support.prefect"]
+pytest_plugins = [
+    "support.browser",
+    "support.markets",
+    "support.postgres",
+    "support.prefect",
+    "support.webhook",
+]
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")

@@ -16,12 +16,13 @@ MAY_IMPORT = {
     "migrations": set(),
     "feeds": {"config"},
     "market": {"config", "engine", "feeds"},
-    "db": {"config", "migrations", "market"},
+    "ledger": {"config", "engine", "feeds", "market"},
+    "db": {"config", "migrations", "market", "ledger"},
     "analysis": {"config", "engine", "feeds", "market", "db"},
     "report": {"config", "engine", "market", "db", "analysis"},
-    "tasks": {"config", "engine", "feeds", "market", "db"},
-    "flows": {"config", "db", "tasks"},
-    "cli": {"config", "engine", "feeds", "market", "db", "analysis", "report", "tasks", "flows"},
+    "tasks": {"config", "feeds", "ledger", "db"},
+    "flows": {"config", "engine", "feeds", "market", "ledger", "db", "tasks"},
+    "cli": {"config", "engine", "feeds", "market", "db", "analysis", "report", "ledger", "flows"},
 }
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 PINS = (ROOT / "constraints.txt").read_text().lower()
@@ -141,7 +142,7 @@ def private_uses(source):
 def test_only_its_adapter_uses_a_librarys_private_names():
     others = {module: path for module, path in SOURCES.items() if module not in ADAPTERS.values()}
     found = [(module, use) for module in others for use in private_uses(others[module].read_text())]
-    assert [each for each in found if each != ("tasks.step", "class _Step")] == []
+    assert found == []
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
+from ..dry_run import print_plan
 from ..options import (
     SOURCE_HELP,
     AllOption,
     DividendsOption,
+    DryRunOption,
     ForceOption,
     ModelsOption,
     ProfileOption,
@@ -50,6 +52,7 @@ def backfill(
             "Default: its own; for a new profile, default.",
         ),
     ] = None,
+    dry_run: DryRunOption = False,
     verbose: VerboseOption = False,
 ) -> None:
     """Calibrate every day in a source, oldest first. Days already stored are skipped."""
@@ -59,6 +62,10 @@ def backfill(
     names = checked_symbols(symbols, all_symbols, source)
     start, end = window(crisis, start, end)
     overrides = checked_overrides(profile, models, assignments)
+    if dry_run:
+        asked = {"source": source, "rates": rates, "dividends": dividends, "force": force}
+        asked |= {"start": start, "end": end, "day": day, "from_profile": from_profile}
+        raise typer.Exit(print_plan(names, profile, overrides, all_symbols=all_symbols, **asked))
     with flow_session():
         from ...flows import backfill as flows
 

@@ -9,7 +9,7 @@ import typer
 
 from ...config.crises import window
 from ...config.errors import JumpcalError
-from ..options import ProfileOption, SymbolArgument, date_option
+from ..options import AsOfOption, ProfileOption, SymbolArgument, date_option
 
 _RECENT_DAYS = 30
 _MARK = ".jumpcal-data-docs"
@@ -25,6 +25,7 @@ def data_docs(
     ] = None,
     end: Annotated[date | None, date_option("--to", "The last day.")] = None,
     profile: ProfileOption = None,
+    as_of: AsOfOption = None,
 ) -> None:
     """Write each day's validation results as Great Expectations Data Docs."""
     from ...config.instruments import canonical_symbol
@@ -34,7 +35,9 @@ def data_docs(
 
     start, end = window(None, start, end)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
-    days = read_checks(connect(), symbol, profile, start, end, None if start else _RECENT_DAYS)
+    days = read_checks(
+        connect(as_of=as_of), symbol, profile, start, end, None if start else _RECENT_DAYS
+    )
 
     from ...market.validation.data_docs import build_data_docs
 

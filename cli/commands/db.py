@@ -1,16 +1,22 @@
 """`db`: looking after the database."""
 
+import shlex
+import sys
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..options import ProfileOption, date_option
+from ...config.errors import JumpcalError, profile_flag
+from ..options import Format, ProfileOption, date_option
+from ..output import print_rows
 from ..typer_adapter import Command, Group
 
 app = typer.Typer(
-    cls=Group, help="Reach, stop, upgrade, back up and prune the database.", no_args_is_help=True
+    cls=Group,
+    help="Reach, stop, upgrade, back up, prune and unlock the database.",
+    no_args_is_help=True,
 )
 
 
@@ -83,6 +89,9 @@ def prune(
     inputs: Annotated[
         bool, typer.Option("--inputs", help="Also remove the kept inputs, and with them replay.")
     ] = False,
+    replaced: Annotated[
+        bool, typer.Option("--replaced", help="Prune only results that a later one has replaced.")
+    ] = False,
 ) -> None:
     """Remove old per-quote rows, in every profile unless one is named. Parameters stay."""
     from ...config.instruments import canonical_symbol
@@ -90,11 +99,62 @@ def prune(
     from ...db.connection import connect
 
     chosen = [canonical_symbol(symbol) for symbol in symbols or ()]
-    pruned = prune(connect(), before, chosen, profile, with_inputs=inputs)
+    pruned = prune(connect(), before, chosen, profile, with_inputs=inputs, only_replaced=replaced)
     also = f" and {_count(pruned.inputs, 'kept input')}" if inputs else ""
-    print(f"Removed the per-quote rows of {_count(pruned.days, 'day')}{also}.")
-    if pruned.inputs:
+    whose = "the replaced results of " * replaced
+    print(f"Removed the per-quote rows of {whose}{_count(pruned.days, 'day')}{also}.")
+    if pruned.inputs and not replaced:
         print("If a day before those changes, they will need their source to be recomputed.")
+
+
+@app.command(cls=Command)
+def drop(
+    symbols: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="SYMBOL", help="The symbols to remove. Default: all in --profile."),
+    ] = None,
+    profile: ProfileOption = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", help="Remove them. No undo brings them back.")
+    ] = False,
+) -> None:
+    """Remove whole histories, in every profile unless one is named. Without --yes, list them."""
+    from ...config.instruments import canonical_symbol
+    from ...db.admin.drop import drop, droppable
+    from ...db.connection import connect
+
+    if not symbols and not profile:
+        raise JumpcalError("Name the symbols to remove, or a whole profile with --profile NAME.")
+    engine, chosen = connect(), [canonical_symbol(symbol) for symbol in symbols or ()]
+    columns, rows = droppable(engine, chosen, profile)
+    if not rows:
+        raise JumpcalError("No such history is stored. `jumpcal status` lists those that are.")
+    print_rows(columns, rows, Format.TABLE)
+    these = "this history" if len(rows) == 1 else f"these {len(rows):,} histories"
+    if not yes:
+        print(f"Nothing was removed. To remove {these} for good, add --yes.")
+        return
+    for name in sorted({row[1] for row in rows}):
+        command = shlex.join(["jumpcal", "db", "drop", *chosen, "--profile", name, "--yes"])
+        drop(engine, chosen, name, command, lambda: print("Waiting for a run", file=sys.stderr))
+    print(f"Removed {these}.")
+
+
+@app.command(cls=Command)
+def unlock(profile: ProfileOption = None) -> None:
+    """Unlock a profile, so that it takes other settings, rates and dividends again."""
+    from ...config.settings import load_settings, settings_file, written_settings
+    from ...db.connection import connect
+    from ...db.write.profile_locks import unlock
+
+    profile = (settings := load_settings(profile)).profile
+    was_locked = unlock(connect(), profile, f"jumpcal db unlock{profile_flag(profile)}")
+    print(
+        f"The profile {profile!r} {'is unlocked' if was_locked else 'had no lock'} in the database."
+    )
+    if settings.locked or written_settings(profile):
+        where = settings_file() if written_settings(profile) else "its settings"
+        print(f"The next run locks it again, unless you take `locked = true` out of {where}.")
 
 
 def _count(number: int, noun: str) -> str:

@@ -5,7 +5,15 @@ from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 from ...config.crises import window
-from ..options import Format, FormatOption, ModelOption, ProfileOption, SymbolArgument, date_option
+from ..options import (
+    AsOfOption,
+    Format,
+    FormatOption,
+    ModelOption,
+    ProfileOption,
+    SymbolArgument,
+    date_option,
+)
 from ..output import print_cautions, print_rows, printable
 
 if TYPE_CHECKING:
@@ -24,6 +32,7 @@ def history(
     start: Annotated[date | None, date_option("--from", "The first day to show.")] = None,
     end: Annotated[date | None, date_option("--to", "The last day to show.")] = None,
     format: FormatOption = Format.TABLE,
+    as_of: AsOfOption = None,
 ) -> None:
     """Show a model's parameters, or the market's measures, day by day."""
     from ...config.instruments import canonical_symbol
@@ -35,7 +44,7 @@ def history(
 
     start, end = window(None, start, end)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
-    stored = connect(), symbol, profile
+    stored = connect(as_of=as_of), symbol, profile
     if not is_market(model):
         columns, rows = read_history(*stored, model, start, end)
         print_rows(columns, rows, format)

@@ -1,13 +1,15 @@
 """`run`: calibrate one day."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import Annotated
 
 import typer
 
+from ..dry_run import print_plan
 from ..options import (
     AllOption,
     DividendsOption,
+    DryRunOption,
     ForceOption,
     ModelsOption,
     ProfileOption,
@@ -38,6 +40,7 @@ def run(
     force: ForceOption = False,
     workers: WorkersOption = 1,
     scheduler: SchedulerOption = None,
+    dry_run: DryRunOption = False,
     verbose: VerboseOption = False,
 ) -> None:
     """Calibrate one day, starting from the last stored one."""
@@ -45,6 +48,10 @@ def run(
 
     names = checked_symbols(symbols, all_symbols, source)
     overrides = checked_overrides(profile, models, assignments)
+    if dry_run:
+        asked = {"source": source, "rates": rates, "dividends": dividends, "force": force}
+        asked |= {"day": day, "moment": datetime.now(UTC), "all_symbols": all_symbols}
+        raise typer.Exit(print_plan(names, profile, overrides, **asked))
     with flow_session():
         from ...flows.daily import daily
 

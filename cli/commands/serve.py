@@ -55,7 +55,7 @@ def serve(
     """Calibrate each symbol after its exchange's close, every day, until stopped."""
     from ...config.settings import load_settings
     from ...feeds.dividends import DividendSource
-    from ...tasks.run.request import Request, check_all_symbols
+    from ...ledger.runs.request import Request, check_all_symbols
 
     overrides = checked_overrides(profile, models, assignments)
     settings = load_settings(profile, overrides)

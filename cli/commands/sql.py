@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import Format, FormatOption
+from ..options import AsOfOption, Format, FormatOption
 from ..output import print_rows
 
 
@@ -14,9 +14,12 @@ def sql(
         str, typer.Argument(metavar="QUERY", help="One SQL query, or - to read it from stdin.")
     ],
     format: FormatOption = Format.TABLE,
+    as_of: AsOfOption = None,
 ) -> None:
     """Run one read-only SQL query on the history."""
     from ...db.connection import connect
     from ...db.read.query import run_query
 
-    print_rows(*run_query(connect(), sys.stdin.read() if query == "-" else query), format)
+    print_rows(
+        *run_query(connect(as_of=as_of), sys.stdin.read() if query == "-" else query), format
+    )

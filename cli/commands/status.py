@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..options import Format, FormatOption, ProfileOption
+from ..options import AsOfOption, Format, FormatOption, ProfileOption
 from ..output import print_rows, printable
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def status(
         bool, typer.Option("--all", help="List every problem, not only the latest.")
     ] = False,
     format: FormatOption = Format.TABLE,
+    as_of: AsOfOption = None,
 ) -> None:
     """Show each symbol's last good day, gaps and rejections.
 
@@ -40,12 +41,14 @@ def status(
     """
     from ...config.instruments import canonical_symbol
     from ...db.admin.health import check_health
+    from ...db.as_of import parse_moment
     from ...db.connection import connect
     from ...db.read.history import why_no_history
 
     chosen = [canonical_symbol(symbol) for symbol in symbols or ()]
-    due = _due_sessions(chosen, profile, datetime.now(UTC) - timedelta(hours=grace))
-    engine = connect()
+    now = min(datetime.now(UTC), parse_moment(as_of)) if as_of else datetime.now(UTC)
+    due = _due_sessions(chosen, profile, now - timedelta(hours=grace))
+    engine = connect(as_of=as_of)
     report = check_health(engine, chosen, profile, due)
     _print_health(report, format, show_all)
     for health in report:
@@ -53,6 +56,7 @@ def status(
             print(printable(why_no_history(engine, health.symbol, health.profile)), file=sys.stderr)
     if not report:
         where = f"in profile {profile!r}" if profile else "yet. Try `jumpcal demo`"
+        where = f"as of {as_of}" if as_of else where
         print(f"Nothing is stored {where}.", file=sys.stderr)
     if any(health.state != "ok" for health in report):
         raise typer.Exit(1)

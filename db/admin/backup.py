@@ -29,12 +29,13 @@ from .placement import VERSION_TABLE
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
 _ALL_TABLES = ", ".join(table.name for table in metadata.sorted_tables)
-_COUNT_DAYS = "SELECT count(*) FROM jumpcal_result WHERE is_current"
-_RESTART_IDS = """
-    SELECT setval(pg_get_serial_sequence('jumpcal_result', 'result_id'), max(result_id))
-    FROM jumpcal_result HAVING max(result_id) >
-        coalesce(pg_sequence_last_value(pg_get_serial_sequence('jumpcal_result', 'result_id')), 0)
-"""
+_COUNT_DAYS = "SELECT count(*) FROM jumpcal_day"
+_RESTART_IDS = ";".join(
+    f"""SELECT setval(counter, last) FROM (SELECT max({name}_id) AS last FROM jumpcal_{name}) ids,
+        pg_get_serial_sequence('jumpcal_{name}', '{name}_id') counter
+    WHERE last > coalesce(pg_sequence_last_value(counter), 0)"""
+    for name in ("run", "result", "entry")
+)
 _STAGED_COLUMNS = """
     SELECT relname::text, array_agg(attname::text)
     FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped

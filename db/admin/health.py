@@ -12,8 +12,8 @@ from sqlalchemy import Engine, text
 from ...config.calendars import sessions
 from ...config.errors import profile_flag
 from ...config.recorded import Recorded
+from ...ledger.records import METHODS, Lineage
 from ..connection import transaction
-from ..records import Lineage
 
 State = Literal["ok", "rejected", "failed", "late", "empty"]
 
@@ -25,43 +25,54 @@ _HISTORIES = text(f"""
     SELECT symbol, profile, min(trade_date) AS first_day, max(trade_date) AS last_day,
         (array_agg(calendar ORDER BY trade_date DESC))[1] AS calendar,
         coalesce(array_agg(trade_date) FILTER (WHERE status = 'stored'), '{{}}') AS stored
-    FROM jumpcal_result WHERE is_current AND {_CHOSEN}
+    FROM jumpcal_day WHERE {_CHOSEN}
     GROUP BY symbol, profile
 """)
 # A day that is not stored, or a bad re-run of one since it was last stored.
 _SETBACKS = text(f"""
-    SELECT symbol, profile, trade_date, status, reason, is_current
-    FROM jumpcal_result r
-    WHERE status <> 'stored' AND {_CHOSEN} AND (is_current OR superseded_at IS NULL AND NOT EXISTS (
-        SELECT FROM jumpcal_result later
-        WHERE (later.symbol, later.profile, later.trade_date) = (r.symbol, r.profile, r.trade_date)
-            AND later.result_id > r.result_id))
+    SELECT symbol, profile, trade_date, status, reason, standing = 'current' AS is_current
+    FROM day_attempts r
+    WHERE status <> 'stored' AND {_CHOSEN} AND (standing = 'current' OR standing = 'set_aside'
+        AND NOT EXISTS (SELECT FROM day_attempts later WHERE later.result_id > r.result_id AND
+            (later.symbol, later.profile, later.trade_date) = (r.symbol, r.profile, r.trade_date)))
     ORDER BY trade_date
 """)
 _FAILED_FITS = text(f"""
     SELECT symbol, profile, model, min(trade_date) AS first_day, max(trade_date) AS last_day,
         count(DISTINCT trade_date) AS days,
         (array_agg(reason ORDER BY trade_date DESC))[1] AS reason
-    FROM jumpcal_fit WHERE is_current AND status = 'failed' AND {_CHOSEN}
+    FROM jumpcal_day_fit WHERE status = 'failed' AND {_CHOSEN}
     GROUP BY symbol, profile, model
 """)
 _SETTINGS = text(f"""
     SELECT symbol, profile, settings, min(trade_date) AS first_day, max(trade_date) AS last_day
-    FROM jumpcal_result WHERE is_current AND status = 'stored' AND {_CHOSEN}
+    FROM jumpcal_day WHERE status = 'stored' AND {_CHOSEN}
     GROUP BY symbol, profile, settings ORDER BY last_day DESC
 """)
 _NO_SURFACE = text(f"""
     SELECT symbol, profile, min(trade_date) AS first_day, max(trade_date) AS last_day,
         count(*) AS days, max(s.reason) AS reason
-    FROM jumpcal_result LEFT JOIN jumpcal_surface s USING (result_id)
-    WHERE is_current AND status = 'stored' AND content IS NULL AND {_CHOSEN}
+    FROM jumpcal_day LEFT JOIN jumpcal_surface s ON s.result_id = surface_id
+    WHERE status = 'stored' AND content IS NULL AND {_CHOSEN}
     GROUP BY symbol, profile, s.reason IS NULL
+""")
+_OLDER_METHODS = text(f"""
+    SELECT symbol, profile, min(trade_date) AS first_day, max(trade_date) AS last_day,
+        count(DISTINCT trade_date) AS days, array_agg(DISTINCT part) AS parts
+    FROM (
+        SELECT symbol, profile, trade_date, 'quotes' AS part FROM jumpcal_day
+        WHERE status = 'stored' AND method < :quotes
+        UNION ALL SELECT symbol, profile, trade_date, 'fits' FROM jumpcal_day_fit
+        WHERE method < :fit
+        UNION ALL SELECT symbol, profile, trade_date, 'surface' FROM jumpcal_day
+        JOIN jumpcal_surface s ON s.result_id = surface_id WHERE s.method < :surface
+    ) parts WHERE {_CHOSEN} GROUP BY symbol, profile, part = 'surface'
 """)
 _MAYBE_OUTDATED = text(f"""
     SELECT symbol, profile, trade_date, settings -> 'models' AS models, start_hash, before FROM (
         SELECT *,
             lag(end_hash, 1, '') OVER (PARTITION BY symbol, profile ORDER BY trade_date) AS before
-        FROM jumpcal_result WHERE is_current AND status = 'stored' AND {_CHOSEN}
+        FROM jumpcal_day WHERE status = 'stored' AND {_CHOSEN}
     ) days WHERE start_hash <> before ORDER BY trade_date
 """)
 
@@ -102,9 +113,9 @@ def check_health(
 
     `due` gives, by symbol and profile, the session that must be stored by now.
     """
-    chosen = {"symbols": list(symbols), "profile": profile}
-    queries = _SETBACKS, _FAILED_FITS, _SETTINGS, _MAYBE_OUTDATED, _NO_SURFACE
-    setbacks, fits, settings, starts, bare = tables = [defaultdict(list) for _ in queries]
+    chosen = {"symbols": list(symbols), "profile": profile, **METHODS}
+    queries = _SETBACKS, _FAILED_FITS, _SETTINGS, _MAYBE_OUTDATED, _NO_SURFACE, _OLDER_METHODS
+    setbacks, fits, settings, starts, bare, older = tables = [defaultdict(list) for _ in queries]
     with transaction(engine) as connection:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         histories = {row[:2]: row for row in connection.execute(_HISTORIES, chosen)}
@@ -116,7 +127,7 @@ def check_health(
     for key, row in histories.items():
         health = _assess(row, setbacks[key], fits[key], due.get(key))
         health.problems.extend([*_outdated(starts[key], row.last_day), *_mixed(settings[key])])
-        health.problems.extend(map(_no_surface, bare[key]))
+        health.problems.extend([*map(_no_surface, bare[key]), *map(_older, older[key])])
         report.append(health)
     report += [
         Health(*key, "late", problems=[_overdue(day)])
@@ -175,10 +186,23 @@ def _failed_fit(fit: Any) -> Problem:
 
 
 def _no_surface(row: Any) -> Problem:
-    command = f"jumpcal backfill {row.symbol} --source stored{profile_flag(row.profile)}"
     problem = "no surface" + f" on {row.days} days" * (row.days > 1)
-    reason = row.reason or f"`{command}` adds it, and changes no parameter"
+    reason = row.reason or f"`{_replay(row)}` adds it, and changes no parameter"
     return Problem(row.first_day, row.last_day, problem, reason)
+
+
+def _older(row: Any) -> Problem:
+    problem = f"older method for the {' and '.join(row.parts)}"
+    reason = f"`{_replay(row)}` brings it up to date, and changes no parameter"
+    if row.parts != ["surface"]:
+        reason = f"`{_replay(row)} --force` would give other numbers"
+    return Problem(
+        row.first_day, row.last_day, problem + f" on {row.days} days" * (row.days > 1), reason
+    )
+
+
+def _replay(row: Any) -> str:
+    return f"jumpcal backfill {row.symbol} --source stored{profile_flag(row.profile)}"
 
 
 def _outdated(starts: list[Any], last_day: date) -> Iterator[Problem]:

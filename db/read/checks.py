@@ -9,8 +9,9 @@ from sqlalchemy import Engine, select
 from ...config.errors import JumpcalError
 from ...market.records import CheckRecord, DayChecks
 from ..connection import transaction
-from ..schema import checks, results
+from ..schema import checks, day_results
 from .history import why_no_history
+from .rows import is_of
 
 
 def read_checks(
@@ -25,18 +26,18 @@ def read_checks(
 
     Raises `JumpcalError`, saying what is stored instead, if there is none.
     """
-    day = results.c.trade_date
+    day = day_results.c.trade_date
     validated = (
-        select(results.c.result_id, day)
-        .where(results.c.symbol == symbol, results.c.profile == profile, results.c.is_current)
-        .where(select(checks).where(checks.c.result_id == results.c.result_id).exists())
+        select(day_results.c.checks_id, day)
+        .where(is_of(day_results, symbol, profile))
+        .where(select(checks).where(checks.c.result_id == day_results.c.checks_id).exists())
         .order_by(day.desc())
     )
     chosen = validated.where(day.between(start or date.min, end or date.max)).limit(max_days)
     days = chosen.subquery()
     query = (
         select(days.c.trade_date, *(checks.c[field.name] for field in fields(CheckRecord)))
-        .join(checks, checks.c.result_id == days.c.result_id)
+        .join(checks, checks.c.result_id == days.c.checks_id)
         .order_by(days.c.trade_date, checks.c.check_no)
     )
     with transaction(engine) as connection:

@@ -8,9 +8,9 @@ from sqlalchemy import ColumnElement, Engine, func, select
 
 from ...config.profile import FIT_SETTINGS
 from ...config.recorded import Recorded
-from ..schema import fits, results
+from ..schema import day_fits, day_results
 from .market import is_market
-from .rows import fetch, is_current_in
+from .rows import fetch, is_of
 
 _NAMED_DAYS = 3
 _LONGEST_BREAK_DAYS = 14  # no exchange's holidays last longer
@@ -28,10 +28,14 @@ def parameter_doubts(
     """A sentence for each flag that is raised on some day. The days nearest `event` are named."""
     found = fetch(
         engine,
-        select(*fits.c["trade_date", "parameter", "at_bound", "is_identified", "is_regime_switch"])
-        .where(is_current_in(fits, symbol, profile), fits.c.model == model, fits.c.parameter != [])
-        .where(fits.c.trade_date.between(start or date.min, end or date.max))
-        .order_by(fits.c.trade_date),
+        select(
+            *day_fits.c["trade_date", "parameter", "at_bound", "is_identified", "is_regime_switch"]
+        )
+        .where(
+            is_of(day_fits, symbol, profile), day_fits.c.model == model, day_fits.c.parameter != []
+        )
+        .where(day_fits.c.trade_date.between(start or date.min, end or date.max))
+        .order_by(day_fits.c.trade_date),
     )
     doubts = []
     if unidentified := sum(fit.is_identified is False for fit in found):
@@ -65,12 +69,12 @@ def settings_doubts(
     end: date | None = None,
 ) -> list[str]:
     """A sentence for each day from which `model`, or the market, has new settings."""
-    first_day = func.min(results.c.trade_date)
+    first_day = func.min(day_results.c.trade_date)
     groups = fetch(
         engine,
-        select(first_day, results.c.settings)
+        select(first_day, day_results.c.settings)
         .where(_is_stored(symbol, profile, start, end))
-        .group_by(results.c.settings)
+        .group_by(day_results.c.settings)
         .order_by(first_day),
     )
     applied = [(day, _applied_to(model, Recorded.from_json(stored))) for day, stored in groups]
@@ -84,7 +88,7 @@ def settings_doubts(
 
 def gap_doubts(engine: Engine, symbol: str, profile: str, start: date, end: date) -> list[str]:
     """A sentence on the longest break in a study's days, if it is more than holidays."""
-    query = select(results.c.trade_date).where(_is_stored(symbol, profile, start, end))
+    query = select(day_results.c.trade_date).where(_is_stored(symbol, profile, start, end))
     days = sorted(day for (day,) in fetch(engine, query))
     last, resumed = max(pairwise(days), key=lambda pair: pair[1] - pair[0], default=(end, end))
     if (resumed - last).days <= _LONGEST_BREAK_DAYS:
@@ -98,8 +102,8 @@ def gap_doubts(engine: Engine, symbol: str, profile: str, start: date, end: date
 def _is_stored(
     symbol: str, profile: str, start: date | None, end: date | None
 ) -> ColumnElement[bool]:
-    is_within = results.c.trade_date.between(start or date.min, end or date.max)
-    return is_current_in(results, symbol, profile) & (results.c.status == "stored") & is_within
+    is_within = day_results.c.trade_date.between(start or date.min, end or date.max)
+    return is_of(day_results, symbol, profile) & (day_results.c.status == "stored") & is_within
 
 
 def _applied_to(model: str, recorded: Recorded) -> Recorded:

@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Engine, and_, func, select
 
 from ...config.errors import JumpcalError
-from ..schema import fits, results
-from .rows import Rows, fetch, is_current_in
+from ..schema import day_fits, day_results
+from .rows import Rows, fetch, is_of
 
 
 def stored_models(engine: Engine, symbol: str, profile: str) -> list[str]:
@@ -17,10 +17,10 @@ def stored_models(engine: Engine, symbol: str, profile: str) -> list[str]:
     Raises `JumpcalError`, saying what is stored instead, if there is none.
     """
     query = (
-        select(fits.c.model)
+        select(day_fits.c.model)
         .where(_has_parameters(symbol, profile))
-        .group_by(fits.c.model)
-        .order_by(fits.c.model != "bates", func.min(fits.c.fit_no), fits.c.model)
+        .group_by(day_fits.c.model)
+        .order_by(day_fits.c.model != "bates", func.min(day_fits.c.fit_no), day_fits.c.model)
     )
     if models := [name for (name,) in fetch(engine, query)]:
         return models
@@ -53,15 +53,15 @@ def history(
     """
     model = choose_model(engine, symbol, profile, model)
     query = (
-        select(*fits.c["trade_date", "model", "expiry", "parameter", "value"])
-        .add_columns(*fits.c["iv_rmse", "n_quotes", "status"])
-        .where(_has_parameters(symbol, profile), fits.c.model == model)
-        .order_by(*fits.c["trade_date", "expiry", "fit_no"])
+        select(*day_fits.c["trade_date", "model", "expiry", "parameter", "value"])
+        .add_columns(*day_fits.c["iv_rmse", "n_quotes", "status"])
+        .where(_has_parameters(symbol, profile), day_fits.c.model == model)
+        .order_by(*day_fits.c["trade_date", "expiry", "fit_no"])
     )
-    within = fits.c.trade_date.between(start or date.min, end or date.max)
+    within = day_fits.c.trade_date.between(start or date.min, end or date.max)
     if found := fetch(engine, query.where(within)):
         return _parameters_as_columns(found)
-    days = fetch(engine, query.with_only_columns(fits.c.trade_date))
+    days = fetch(engine, query.with_only_columns(day_fits.c.trade_date))
     raise JumpcalError(
         f"{symbol} has no {model} fit between those dates. "
         f"Its history runs from {days[0].trade_date} to {days[-1].trade_date}."
@@ -70,7 +70,14 @@ def history(
 
 def why_no_history(engine: Engine, symbol: str, profile: str) -> str:
     """A message for a history with no fit in it, naming what there is instead."""
-    known = select(*results.c["symbol", "profile"]).distinct().order_by("symbol", "profile")
+    as_of = engine.get_execution_options().get("as_of")
+    return (f"As of {as_of:%Y-%m-%d %H:%M:%S %z}: " if as_of else "") + _why(
+        engine, symbol, profile
+    )
+
+
+def _why(engine: Engine, symbol: str, profile: str) -> str:
+    known = select(*day_results.c["symbol", "profile"]).distinct().order_by("symbol", "profile")
     pairs = fetch(engine, known)
     profiles = [pair.profile for pair in pairs if pair.symbol == symbol]
     if profile in profiles:
@@ -95,4 +102,4 @@ def _parameters_as_columns(found: Sequence[Any]) -> Rows:
 
 
 def _has_parameters(symbol: str, profile: str) -> ColumnElement[bool]:
-    return and_(is_current_in(fits, symbol, profile), fits.c.parameter != [])
+    return and_(is_of(day_fits, symbol, profile), day_fits.c.parameter != [])

@@ -5,9 +5,9 @@ from datetime import date
 from sqlalchemy import Engine, column, literal, select, table
 
 from ...config.errors import JumpcalError, profile_flag
-from ..schema import results, surfaces
+from ..schema import day_results, surfaces
 from .history import why_no_history
-from .rows import Rows, fetch, is_current_in
+from .rows import Rows, fetch, is_of
 
 MEASURES = (
     *("spot", "atm_vol_30d", "atm_vol_90d", "atm_vol_1y", "risk_reversal_30d", "butterfly_30d"),
@@ -64,11 +64,11 @@ def stored_surface(
 ) -> tuple[date, bytes]:
     """The day `wanted`, or else the last one that has a surface, and that surface as stored."""
     query = (
-        select(results.c.trade_date, *surfaces.c["content", "reason"])
-        .join(surfaces, surfaces.c.result_id == results.c.result_id)
-        .where(is_current_in(results, symbol, profile))
-        .where(results.c.trade_date.between(wanted or date.min, wanted or date.max))
-        .order_by(surfaces.c.content.is_(None), results.c.trade_date.desc())
+        select(day_results.c.trade_date, *surfaces.c["content", "reason"])
+        .join(surfaces, surfaces.c.result_id == day_results.c.surface_id)
+        .where(is_of(day_results, symbol, profile))
+        .where(day_results.c.trade_date.between(wanted or date.min, wanted or date.max))
+        .order_by(surfaces.c.content.is_(None), day_results.c.trade_date.desc())
         .limit(1)
     )
     for day, content, reason in fetch(engine, query):
@@ -88,10 +88,10 @@ def stored_surface(
 def _stored_days(engine: Engine, symbol: str, profile: str) -> dict[date, bool]:
     """Whether a surface was tried on each, oldest first. Raises `JumpcalError` if there is none."""
     query = (
-        select(results.c.trade_date, surfaces.c.result_id.is_not(None))
-        .outerjoin(surfaces, surfaces.c.result_id == results.c.result_id)
-        .where(is_current_in(results, symbol, profile), results.c.status == "stored")
-        .order_by(results.c.trade_date)
+        select(day_results.c.trade_date, surfaces.c.result_id.is_not(None))
+        .outerjoin(surfaces, surfaces.c.result_id == day_results.c.surface_id)
+        .where(is_of(day_results, symbol, profile), day_results.c.status == "stored")
+        .order_by(day_results.c.trade_date)
     )
     if days := dict(fetch(engine, query)):
         return days

@@ -20,7 +20,9 @@ _QUERY_WORDS = ("select", "with", "table", "values", "explain", "show")
 _SKIPPED = re.compile(r"[\s(\ufeff]+|--[^\n\r]*")
 _COMMENT_MARKS = re.compile(r"/\*|\*/")
 _ONLY_READS = '`jumpcal sql` only reads. To change data, use psql "$(jumpcal db url)".'
-_VIEWS = "SELECT viewname FROM pg_views WHERE schemaname = current_schema()"
+_VIEWS = (
+    "SELECT viewname FROM pg_views WHERE schemaname = current_schema() AND viewname !~ '^jumpcal_'"
+)
 
 
 def run_query(engine: Engine, query: str) -> Rows:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, Executable, Table, and_
+from sqlalchemy import ColumnElement, Engine, Executable, TableClause, and_
 
 from ..connection import transaction
 from ..retry import retried
@@ -12,8 +12,8 @@ Rows = tuple[list[str], list[tuple[Any, ...]]]
 """Column names, and rows with a value for each."""
 
 
-def is_current_in(table: Table, symbol: str, profile: str) -> ColumnElement[bool]:
-    return and_(table.c.symbol == symbol, table.c.profile == profile, table.c.is_current)
+def is_of(table: TableClause, symbol: str, profile: str) -> ColumnElement[bool]:
+    return and_(table.c.symbol == symbol, table.c.profile == profile)
 
 
 @retried

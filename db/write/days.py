@@ -1,178 +1,159 @@
-"""Storing a day."""
+"""Storing a day: one result, the parts that are its own, and the entry that makes it current."""
 
 from dataclasses import fields
+from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 import psycopg
+from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb
 from sqlalchemy import Engine, Table
 
+from ...config.errors import code_of
+from ...ledger.records import METHODS, DayRecord, Run
+from ...market.fitting.records import FitRecord, ParameterRecord
 from .. import schema
 from ..connection import driver, transaction
-from ..locks import lock_key
-from ..records import DayRecord, FitRecord, ParameterRecord
-from .alerts import insert_alerts
 from .binary import Row, copy_rows, storable, to_json
-from .copies import copy_result
-from .journal import retire
+from .outbox import Notice
 from .quotes import rejection_rows, slice_rows
 
-_THE_DAY = "symbol = %(symbol)s AND profile = %(profile)s AND trade_date = %(trade_date)s"
-_STORED = f"""
-    SELECT result_id FROM jumpcal_result WHERE {_THE_DAY} AND is_current AND status = 'stored'
+_THE_DAY = "(symbol, profile, trade_date) = (%(symbol)s, %(profile)s, %(trade_date)s)"
+_CURRENT = f"""
+    SELECT *, (SELECT max(fit_no) + 1 FROM jumpcal_day_fit
+        WHERE {_THE_DAY} AND model = ANY(%(models)s)) AS next_fit_no
+    FROM jumpcal_day WHERE {_THE_DAY}
 """
-_FORGET_SAME_ATTEMPT = f"""
-    DELETE FROM jumpcal_result
-    WHERE {_THE_DAY} AND status = %(status)s AND reason IS NOT DISTINCT FROM %(reason)s
-        AND input_hash = %(input_hash)s AND settings_hash = %(settings_hash)s
-        AND superseded_at IS NULL
-    RETURNING is_current
+_IS_LAST_ATTEMPT = f"""
+    SELECT FROM jumpcal_result
+    WHERE result_id = (SELECT max(result_id) FROM jumpcal_result WHERE {_THE_DAY})
+        AND (status, reason, input_id, settings_hash)
+            = (%(status)s, %(reason)s, %(input_id)s, %(settings_hash)s)
 """
-_SET_ATM_VOL = """
-    UPDATE jumpcal_risk r SET atm_vol = %s FROM jumpcal_fit f
-    WHERE (r.result_id, r.fit_no) = (f.result_id, f.fit_no) AND f.result_id = %s AND model = %s
-"""
-_RESULT_COLUMNS = [
-    column.name
-    for column in schema.results.c
-    if column.name not in ("result_id", "stored_at", "superseded_at")
-]
-_INSERT_RESULT = f"""
-    INSERT INTO jumpcal_result ({", ".join(_RESULT_COLUMNS)})
-    VALUES ({", ".join(f"%({name})s" for name in _RESULT_COLUMNS)}) RETURNING result_id
+_COLUMNS = [c.name for c in schema.results.c if c.name not in ("result_id", "stored_at")]
+_INSERT = f"""
+    WITH result AS (
+        INSERT INTO jumpcal_result ({", ".join(_COLUMNS)})
+        VALUES ({", ".join(f"%({name})s" for name in _COLUMNS)}) RETURNING *
+    ), entry AS (
+        INSERT INTO jumpcal_entry (symbol, profile, trade_date, run_id, result_id)
+        SELECT symbol, profile, trade_date, run_id, result_id FROM result WHERE %(is_current)s
+    ), notice AS (
+        INSERT INTO jumpcal_notice (result_id, is_owed, outcome)
+        SELECT result_id, %(is_owed)s, %(outcome)s FROM result WHERE %(outcome)s <> ''
+    )
+    SELECT result_id FROM result
 """.encode()
+_OF_THE_QUOTES = (
+    *("rows_read", "rows_fitted", "spot", "market_vix", "notes", "calendar", "source"),
+    *("input_id", "is_pruned", "is_american", "method", "checks_id"),
+)
 
 
-def store_day(engine: Engine, record: DayRecord) -> bool:
-    """Write `record` in one transaction, and say whether it became the day's current result.
+def store_day(engine: Engine, record: DayRecord, run: Run, notice: Notice | None = None) -> None:
+    """Write `record` in one transaction, with the `notice` that is to be given of it.
 
-    It does unless the day is already stored and `record` is not: then it is kept as an attempt.
+    A result that is set aside has no per-quote rows and no input, and is not written twice running.
     """
-    result = _result_row(record)
+    result = _result_row(record) | vars(run) | vars(notice or Notice(False, ""))
     with transaction(engine) as outer:
         connection = driver(outer)
-        key = lock_key("day", record.symbol, record.profile, record.trade_date)
-        connection.execute("SELECT pg_advisory_xact_lock(%s)", [key])
-        if record.kept_models:
-            _amend(connection, record, result)
-            return True
-        _keep_input(connection, record)
-        is_current = _make_room(connection, record, result)
-        result |= {"is_current": is_current, "is_pruned": not is_current}
-        [(result["result_id"],)] = connection.execute(_INSERT_RESULT, result)
-        rows = _market_rows(record) | _fit_rows(record) | _surface_rows(record)
-        _insert(connection, result, rows | (_quote_rows(record) if is_current else {}))
-        insert_alerts(connection, result["result_id"], record.alerts)
-    return is_current
-
-
-def _amend(connection: psycopg.Connection, record: DayRecord, result: Row) -> None:
-    """A copy of the stored result, in which the record's fits replace all but the kept models'."""
-    [(earlier,)] = connection.execute(_STORED, result)
-    retire(connection, record.symbol, record.profile, record.trade_date, record.flow_run_id)
-    copy = copy_result(connection, earlier, result, record.kept_models)
-    rows = _fit_rows(record)
-    quotes = {} if copy.is_pruned else _quote_rows(record)
-    rows[schema.slice_fits] = quotes.get(schema.slice_fits, [])
-    for own in rows.values():
-        own[:] = ({**row, "fit_no": row["fit_no"] + copy.next_fit_no} for row in own)
-    if record.surface:
-        connection.execute("DELETE FROM jumpcal_surface WHERE result_id = %s", [copy.result_id])
-        rows |= _surface_rows(record) | {
-            schema.slice_surfaces: quotes.get(schema.slice_surfaces, [])
-        }
-    for model, vol in record.kept_atm_vols.items():
-        connection.execute(_SET_ATM_VOL, [storable(vol), copy.result_id, model])
-    _insert(connection, {**result, "result_id": copy.result_id, "is_current": True}, rows)
-    insert_alerts(connection, copy.result_id, record.alerts)
-
-
-def _insert(connection: psycopg.Connection, result: Row, children: dict[Table, list[Row]]) -> None:
-    names = "result_id", "symbol", "profile", "trade_date", "is_current"
-    parent = {name: result[name] for name in names}
-    for table, rows in children.items():
-        copy_rows(connection, table, ({**parent, **row} for row in rows))
-
-
-def _keep_input(connection: psycopg.Connection, record: DayRecord) -> None:
-    """Send the input unless it is kept already. The lock holds `prune` off until the commit."""
-    if record.input is None:
-        return
-    input_hash = record.lineage.input_hash
-    is_kept = "SELECT FROM jumpcal_input WHERE input_hash = %s FOR KEY SHARE"
-    if not connection.execute(is_kept, [input_hash]).rowcount:
-        connection.execute(
-            "INSERT INTO jumpcal_input (input_hash, content) VALUES (%s, %b) "
-            "ON CONFLICT DO NOTHING",
-            [input_hash, record.input],
-        )
-
-
-def _make_room(connection: psycopg.Connection, record: DayRecord, result: Row) -> bool:
-    """Retire what `record` replaces, and say whether it is to be the current one."""
-    if record.status != "stored":
-        if (True,) in connection.execute(_FORGET_SAME_ATTEMPT, result).fetchall():
-            return True  # the day stands as it stood, so there is nothing to undo
-        if not record.is_overruling and connection.execute(_STORED, result).rowcount:
-            return False
-    retire(connection, record.symbol, record.profile, record.trade_date, record.flow_run_id)
-    return True
+        if record.is_set_aside and connection.execute(_IS_LAST_ATTEMPT, result).rowcount:
+            return
+        if record.kept.quotes:
+            result |= _kept_parts(connection, record, result)
+        if record.input and not (record.is_set_aside or record.kept.models):
+            _keep_input(connection, record.input_id, record.input)
+        [(result["result_id"],)] = connection.execute(_INSERT, result)
+        day = {name: result[name] for name in ("result_id", "symbol", "profile", "trade_date")}
+        for table, rows in _own_rows(record, result).items():
+            copy_rows(connection, table, ({**day, **row} for row in rows))
 
 
 def _result_row(record: DayRecord) -> dict[str, Any]:
     given = vars(record) | vars(record.lineage)
-    rejected, fitted = (
-        0 if rows is None else len(rows) for rows in (record.rejected, record.fitted)
-    )
-    return {name: storable(given[name]) for name in _RESULT_COLUMNS if name in given} | {
+    return {name: storable(given.get(name)) for name in _COLUMNS} | {
+        "reason_code": code_of(record.reason),
         "settings": Jsonb(record.settings, to_json),
-        "rows_read": rejected + fitted,
-        "rows_fitted": fitted,
+        "rows_read": record.rows_read,
+        "rows_fitted": record.rows_fitted,
+        "package_version": _package_version(),
+        "method": METHODS["quotes"],
+        "is_pruned": record.is_set_aside,
+        "is_current": not record.is_set_aside,
     }
 
 
-def _market_rows(record: DayRecord) -> dict[Table, list[Row]]:
-    return {
-        schema.checks: [{"check_no": n, **vars(c)} for n, c in enumerate(record.checks)],
-        schema.curves: [vars(record.curve)] if record.curve else [],
-        schema.forwards: [{"forward_no": n, **vars(f)} for n, f in enumerate(record.forwards)],
-        schema.dividends: [{"dividend_no": n, **vars(d)} for n, d in enumerate(record.dividends)],
+def _kept_parts(connection: psycopg.Connection, record: DayRecord, result: Row) -> dict[str, Any]:
+    """The columns by which the new result points to parts of the current one."""
+    kept, cursor = record.kept, connection.cursor(row_factory=dict_row)
+    [old] = cursor.execute(_CURRENT, {**result, "models": list(kept.models)})
+    fits = {name: (old["kept_fits"] or {}).get(name, old["result_id"]) for name in kept.models}
+    return {name: old[name] for name in (_OF_THE_QUOTES if kept.models else ())} | {
+        "parent_hash": record.parent_hash or old["parent_hash"],
+        "quotes_id": old["quotes_id"],
+        "surface_id": old["surface_id"] if kept.surface else None,
+        "kept_fits": Jsonb(fits) if fits else None,
+        "next_fit_no": old["next_fit_no"],
     }
 
 
-def _fit_rows(record: DayRecord) -> dict[Table, list[Row]]:
-    fits = list(enumerate(record.fits))
-    return {
-        schema.fits: [{"fit_no": n, **vars(fit), **_parameter_arrays(fit)} for n, fit in fits],
+def _keep_input(connection: psycopg.Connection, input_id: str, content: bytes) -> None:
+    """Send the input unless it is kept already. The row's lock holds `prune` off meanwhile."""
+    is_kept = "SELECT FROM jumpcal_input WHERE input_id = %s FOR KEY SHARE"
+    if not connection.execute(is_kept, [input_id]).rowcount:
+        insert = "INSERT INTO jumpcal_input VALUES (%s, %b) ON CONFLICT DO NOTHING"
+        connection.execute(insert, [input_id, content])
+
+
+def _own_rows(record: DayRecord, result: Row) -> dict[Table, list[Row]]:
+    """The rows of each table, for the parts that the result does not point to."""
+    kept, surface = record.kept, None if record.kept.surface else record.surface
+    fits = dict(enumerate(record.fits, result.get("next_fit_no") or 0))
+    rows: dict[Table, list[Row]] = {
+        schema.alerts: _numbered("alert_no", record.alerts),
+        schema.checks: _numbered("check_no", () if kept.models else record.checks),
+        schema.fits: [{"fit_no": n, **_fit_row(fit)} for n, fit in fits.items()],
         schema.risks: [
-            {"fit_no": n, **vars(fit.risk), **vars(fit.bands)} for n, fit in fits if fit.risk
+            {"fit_no": n, **vars(fit.risk), **vars(fit.bands)}
+            for n, fit in fits.items()
+            if fit.risk
         ],
         schema.gaps: [
-            {"fit_no": n, "gap_no": number, **vars(gap)}
-            for n, fit in fits
-            for number, gap in enumerate(fit.gaps)
+            {"fit_no": n, **gap} for n, fit in fits.items() for gap in _numbered("gap_no", fit.gaps)
         ],
+    }
+    if surface:
+        more = {"method": METHODS["surface"], "atm_vols": record.kept_atm_vols}
+        rows[schema.surfaces] = [vars(surface) | vars(surface.measures) | more]
+    if record.fitted is not None and record.rows_fitted and not result["is_pruned"]:
+        vols = surface.surface_iv if surface and surface.content else None
+        tables = schema.slices, schema.slice_fits, schema.slice_surfaces
+        rows.update(zip(tables, slice_rows(record.fitted, fits, vols), strict=True))
+    if kept.quotes:
+        return rows | {schema.slices: []}
+    if record.rejected is not None and not result["is_pruned"]:
+        rows[schema.rejections] = list(rejection_rows(record.rejected))
+    return rows | {
+        schema.curves: [vars(record.curve)] if record.curve else [],
+        schema.forwards: _numbered("forward_no", record.forwards),
+        schema.dividends: _numbered("dividend_no", record.dividends),
     }
 
 
-def _surface_rows(record: DayRecord) -> dict[Table, list[Row]]:
-    surface = record.surface
-    return {schema.surfaces: [vars(surface) | vars(surface.measures)] if surface else []}
+def _numbered(position: str, records: tuple[Any, ...]) -> list[Row]:
+    return [{position: number, **vars(each)} for number, each in enumerate(records)]
 
 
-def _parameter_arrays(fit: FitRecord) -> Row:
-    return {
+def _fit_row(fit: FitRecord) -> Row:
+    arrays = {
         field.name: [getattr(parameter, field.name) for parameter in fit.parameters]
         for field in fields(ParameterRecord)
     }
+    return vars(fit) | arrays | {"method": METHODS["fit"]}
 
 
-def _quote_rows(record: DayRecord) -> dict[Table, list[Row]]:
-    rows: dict[Table, list[Row]] = {}
-    if record.rejected is not None and len(record.rejected):
-        rows[schema.rejections] = list(rejection_rows(record.rejected))
-    if record.fitted is not None and len(record.fitted):
-        vols = record.surface.surface_iv if record.surface and record.surface.content else None
-        tables = schema.slices, schema.slice_fits, schema.slice_surfaces
-        rows.update(zip(tables, slice_rows(record.fitted, record.fits, vols), strict=True))
-    return rows
+@cache
+def _package_version() -> str:
+    return version("jumpcal")

@@ -1,11 +1,11 @@
 """A day's per-quote figures, regrouped into the array rows in which they are stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ..records import FitRecord
+from ...market.fitting.records import FitRecord
 from .binary import Row
 
 _SHARED_BY_SLICE = ("years", "forward", "discount")
@@ -22,7 +22,7 @@ def rejection_rows(rejected: pd.DataFrame) -> Iterator[Row]:
 
 
 def slice_rows(
-    fitted: pd.DataFrame, fits: Sequence[FitRecord], surface_iv: np.ndarray | None
+    fitted: pd.DataFrame, fits: Mapping[int, FitRecord], surface_iv: np.ndarray | None
 ) -> tuple[list[Row], list[Row], list[Row]]:
     """For each settlement moment: its quotes, each fit's figures for them, and the surface's."""
     per_quote = ("strike", "is_call", "bid", "ask", "market_price", "market_iv")
@@ -37,7 +37,7 @@ def slice_rows(
     ]
     slice_fits: list[Row] = [
         {"fit_no": fit_no, **row}
-        for fit_no, fit in enumerate(fits)
+        for fit_no, fit in fits.items()
         for row in _model_rows(fit, slice_of, groups)
     ]
     surfaces: list[Row] = [

@@ -14,7 +14,8 @@ from uuid import uuid4
 import cloudpickle
 
 from ...config.home import state_folder
-from ...tasks.day import Batch
+from ...ledger.day import Day
+from ...tasks.step import Batch
 from .folders import first_free
 
 
@@ -31,14 +32,14 @@ def parcel_files() -> Iterator[Iterator[Path]]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def pack(days: Batch, file: Path) -> Path:
+def pack(days: Batch[Day], file: Path) -> Path:
     """A model's class travels too, where a worker could not import it."""
     with file.open("wb") as opened:
         cloudpickle.dump(days, opened)
     return file
 
 
-def unpack(file: Path) -> Batch:
+def unpack(file: Path) -> Batch[Day]:
     """The file is gone afterwards."""
     with file.open("rb") as opened:
         file.unlink()

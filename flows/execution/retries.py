@@ -14,7 +14,7 @@ from prefect.states import AwaitingRetry
 
 from ...config.logs import logger, redacted
 from ...config.operation import Operation
-from ...tasks.run.summary import Summary
+from ...ledger.runs.summary import Summary
 from ..prefect_adapter import leave_flow_run
 
 _WAITING, _FAILED = "jumpcal.waiting", "jumpcal.failed"

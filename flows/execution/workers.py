@@ -1,11 +1,11 @@
-"""Where the steps that need no other day run: here, in local processes, or on a Dask cluster."""
+"""Where tasks run: here, in local processes, or on a Dask cluster."""
 
 import logging
 import socket
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import ExitStack, contextmanager
-from functools import partial, reduce
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -16,16 +16,16 @@ from ...config.errors import JumpcalError, WorkerError
 from ...config.logs import logger
 from ...db.connection import database_url, external_url
 from ...db.url import parse_url
-from ...tasks.day import Batch
-from ...tasks.step import step
+from ...ledger.day import Day
+from ...tasks.prepare import prepare
+from ...tasks.step import Batch, called, step
 from ..prefect_adapter import process_pool
 from .parcels import pack, parcel_files, unpack
 
 if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner
 
-Steps = Sequence[Task[[Batch], Batch]]
-Promise = Callable[[], Batch]
+Promise = Callable[[], Batch[Day]]
 """Waits for a batch."""
 
 _T = TypeVar("_T")
@@ -43,13 +43,13 @@ class Workers:
     lead = 0
     """How many batches are out while one is calibrated."""
 
-    def start(self, steps: Steps, days: Batch) -> Promise:
-        """Send `days` through the steps in turn."""
-        return partial(_in_turn, steps, days)
+    def start(self, days: Batch[Day]) -> Promise:
+        """Have `days` prepared."""
+        return self.run(prepare, days=days)
 
     def run(self, task: Task[..., _T], **parameters: Any) -> Callable[[], _T]:
         """Have one task run. What is returned waits for its result."""
-        return lambda: task(**parameters)
+        return partial(called(task), **parameters)
 
     def restart(self) -> None:
         """Make up for workers that have died. No task may be out."""
@@ -66,9 +66,9 @@ class _Processes(Workers):
         self._stack = stack.enter_context(ExitStack())
         self.restart()
 
-    def start(self, steps: Steps, days: Batch) -> Promise:
+    def start(self, days: Batch[Day]) -> Promise:
         file = pack(days, next(self._files))
-        promise = self.run(prepare_parcel, steps=[task.fn for task in steps], file=file)
+        promise = self.run(prepare_parcel, file=file)
         return lambda: unpack(promise())
 
     def restart(self) -> None:
@@ -97,9 +97,6 @@ class _Cluster(Workers):
         context = FlowRunContext.get()
         host = context.client.api_url.host if context else "localhost"
         self._is_tracked = self._is_local or host not in _LOOPBACK
-
-    def start(self, steps: Steps, days: Batch) -> Promise:
-        return self.run(prepare, steps=[task.fn for task in steps], days=days)
 
     def database(self) -> str:
         host = parse_url(url).get("host", "") if (url := external_url()) else ""
@@ -152,20 +149,10 @@ def start_workers(stack: ExitStack, count: int = 1, scheduler: str | None = None
     return _Processes(stack, count) if count > 1 else Workers()
 
 
-def _in_turn(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
-    return reduce(lambda batch, work: work(batch), steps, days)
-
-
 @step
-def prepare(steps: Sequence[Callable[[Batch], Batch]], days: Batch) -> Batch:
-    """All steps as one task, so that a batch travels once."""
-    return _in_turn(steps, days)
-
-
-@step
-def prepare_parcel(steps: Sequence[Callable[[Batch], Batch]], file: Path) -> Path:
-    """The same, for a batch in a file."""
-    return pack(_in_turn(steps, unpack(file)), file)
+def prepare_parcel(file: Path) -> Path:
+    """`prepare`, for a batch in a file."""
+    return pack(prepare.fn(unpack(file)), file)
 
 
 def _awaited(promise: Callable[[], _T], death: type[Exception]) -> _T:

@@ -31,6 +31,3 @@ class Alert:
     @property
     def series(self) -> Series:
         return self.model, self.measure
-
-
-Reading = DayMeasures

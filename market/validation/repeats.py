@@ -13,11 +13,6 @@ _MANY_TRADED = 100
 _MANY_VALUES = 100
 
 
-def is_stale(rejection: str) -> bool:
-    """Whether a day was rejected for being an earlier session's."""
-    return REPEAT in rejection or NO_TRADE in rejection
-
-
 def is_repeated(quotes: Columns, basis: Basis, previous: Columns) -> np.ndarray:
     """Whether the previous chain has each row's contract and quote.
 

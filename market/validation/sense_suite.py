@@ -12,9 +12,6 @@ from ...config.errors import Message
 from .expectations import Rule
 from .gx_adapter import ExpectMeasureToBeBetween
 
-OWN_FIGURES = "the file's own"
-"""How the rejections of `FROM_STATED_FIGURES` begin."""
-
 _SEE = "jumpcal inspect shows how the file is read"
 _DATES = Message(
     "dates",

@@ -6,10 +6,9 @@ import psycopg
 import pytest
 
 from jumpcal.db.connection import connect, disconnect, embedded_server
-from jumpcal.db.write.days import store_day
 from support.commands import jumpcal
 from support.postgres import query
-from support.records import DAY, simulated_day
+from support.records import DAY, simulated_day, store_day
 
 QUOTES = "select * from quote_fits order by trade_date, model, expiry, strike"
 

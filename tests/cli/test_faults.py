@@ -13,7 +13,8 @@ from prefect.logging.handlers import APILogWorker
 
 from jumpcal.config.home import state_folder
 from jumpcal.config.logs import VERBOSE, log_file
-from jumpcal.tasks import pull, validate
+from jumpcal.market import build
+from jumpcal.tasks import pull
 from support.chains import statuses, write_days
 from support.commands import jumpcal
 from support.postgres import query
@@ -69,7 +70,7 @@ def test_a_steps_traceback_and_warning_reach_the_log_and_the_run(pipeline, backf
         warnings.warn("thin ice", RuntimeWarning, stacklevel=1)
         raise ArithmeticError
 
-    monkeypatch.setattr(validate, "screen", screen)
+    monkeypatch.setattr(build, "screen", screen)
     finished = backfill("AAA")
     assert (errors(finished), str(log_file()) in finished.out) == ([], True)
     APILogWorker.drain_all()

@@ -5,10 +5,9 @@ from datetime import date
 
 import pytest
 
-from jumpcal.db.write.days import store_day
 from support.commands import jumpcal, modules_loaded_by
 from support.histories import priced_day, store_all
-from support.records import bad_day, simulated_day
+from support.records import bad_day, simulated_day, store_day
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 3, day) for day in range(4, 9))
 

@@ -4,7 +4,7 @@ import pytest
 
 from jumpcal.config.errors import JumpcalError
 from jumpcal.config.settings import Settings, load_settings, profile_warning, shipped_profiles
-from jumpcal.tasks.fitting.options import check_models
+from jumpcal.market.fitting.options import check_models
 from support.data import ROOT
 
 FILE = """

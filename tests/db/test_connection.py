@@ -10,7 +10,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from jumpcal.config.errors import DatabaseError
 from jumpcal.db.connection import connect
-from jumpcal.db.read.ledger import ledger
+from jumpcal.db.read.history_store import HistoryStore
 from jumpcal.db.url import format_url, parse_url
 from support.postgres import cut_connections
 
@@ -87,5 +87,5 @@ def test_a_wrong_password_or_database_is_named(monkeypatch, postgres):
 
 def test_the_engine_is_cached_and_outlives_its_connections(database, postgres):
     cut_connections(postgres)
-    assert ledger(database, "SIM", "default") == []
+    assert HistoryStore(database, "SIM", "default").results() == []
     assert connect() is database

@@ -9,14 +9,13 @@ import pytest
 
 from jumpcal.config.errors import DatabaseError
 from jumpcal.db.connection import connect, disconnect
-from jumpcal.db.write import lock
-from jumpcal.db.write.days import store_day
-from jumpcal.db.write.lock import symbol_lock
+from jumpcal.db.write import mutex as lock
+from jumpcal.db.write.mutex import history_mutex
 from support.chains import numbers, write_days
 from support.commands import jumpcal
 from support.pgbouncer import pgbouncer
 from support.postgres import query
-from support.records import simulated_day
+from support.records import simulated_day, store_day
 
 CHANGED_SETTINGS = """
     select name from pg_settings
@@ -80,15 +79,15 @@ def test_runs_take_turns_in_a_pool_of_two_that_ends_idle_transactions(
     engine, is_waiting, has_started = connect(), threading.Event(), threading.Event()
 
     def second_run():
-        with symbol_lock(engine, "SIM", "default", is_waiting.set):
+        with history_mutex(engine, "SIM", "default", is_waiting.set):
             has_started.set()
 
     with ThreadPoolExecutor(1) as pool:
-        with symbol_lock(engine, "SIM", "default", pytest.fail):
+        with history_mutex(engine, "SIM", "default", pytest.fail):
             second = pool.submit(second_run)
             assert is_waiting.wait(60)
             assert not has_started.wait(3)
-            assert store_day(engine, simulated_day())
+            store_day(engine, simulated_day())
         second.result()
 
 
@@ -97,7 +96,7 @@ def test_a_pool_of_one_is_refused_for_a_run_but_can_be_read(pooler, monkeypatch)
     pooler(default_pool_size=1)
     with (
         pytest.raises(DatabaseError, match="pool_size to at least one more"),
-        symbol_lock(connect(), "SIM", "default", pytest.fail),
+        history_mutex(connect(), "SIM", "default", pytest.fail),
     ):
         pass
     assert query(connect(), LOCKS) == []

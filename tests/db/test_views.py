@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from jumpcal.db.read.query import run_query
-from jumpcal.db.records import FitRecord
-from jumpcal.db.write.days import store_day
+from jumpcal.market.fitting.records import FitRecord
 from support.histories import eventful_day, priced_day
 from support.postgres import query
-from support.records import bad_day, simulated_day
+from support.records import bad_day, simulated_day, store_day
 from support.sql_examples import EXAMPLE_DAY, PAGE, sql_examples
 
 COLUMNS = """
     select relname, attname, obj_description(c.oid, 'pg_class'), col_description(c.oid, attnum)
     from pg_class c join pg_attribute on attrelid = c.oid
-    where relkind = 'v' and relnamespace = 'jumpcal'::regnamespace order by relname, attnum
+    where relkind = 'v' and relnamespace = 'jumpcal'::regnamespace and relname !~ '^jumpcal_'
+    order by relname, attnum
 """
 
 
@@ -28,7 +28,10 @@ def test_views_have_the_documented_columns_each_with_a_comment(database):
         assert all(comments), (view, column)
         found.setdefault(view, []).append(column)
     assert found == {
-        view: ["symbol", "trade_date", "profile", *re.findall(r"`(\w+)`", columns)]
+        view: [
+            *(["symbol", "trade_date", "profile"] * (view != "run_history")),
+            *re.findall(r"`(\w+)`", columns),
+        ]
         for view, columns in re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", PAGE.read_text(), re.M)
     }
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from jumpcal.tasks.lineage import archive
+from jumpcal.ledger import archive
 from support.reading import read, saved
 
 HEADER = "date,time,underlying,expiry,strike,type,bid,ask"

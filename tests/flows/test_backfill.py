@@ -9,8 +9,8 @@ from jumpcal.engine.calibration import optimizers
 from jumpcal.engine.models import MODELS
 from jumpcal.flows.backfill import backfill
 from jumpcal.flows.daily import daily
-from jumpcal.tasks import search
-from jumpcal.tasks.run.summary import IncompleteRun
+from jumpcal.ledger import compute
+from jumpcal.ledger.runs.summary import IncompleteRun
 from support.chains import emptied, numbers, repriced, rewrite, statuses, write_days
 from support.postgres import query
 
@@ -178,11 +178,11 @@ def test_a_fit_that_did_not_converge_says_so_and_is_no_start(pipeline, files, mo
 
 
 def test_a_fault_in_one_day_fails_that_day_alone_and_is_tried_again(pipeline, files, monkeypatch):
-    def faulty(day, search_day=search.search_day):
-        return 1 / 0 if day.trade_date.day == 4 else search_day(day)
+    def faulty(chain, *more, build=compute.build_market):
+        return 1 / 0 if chain.trade_date.day == 4 else build(chain, *more)
 
     with monkeypatch.context() as patch:
-        patch.setattr(search, "search_day", faulty)
+        patch.setattr(compute, "build_market", faulty)
         assert "ZeroDivisionError" in fill_badly(files).problems()[0]
     assert list(statuses(pipeline).values()) == ["stored", "stored", "failed", "stored", "stored"]
     assert computed(fill(files)) == [4, 5, 8]

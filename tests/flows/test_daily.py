@@ -8,7 +8,7 @@ import pytest
 import jumpcal.flows.daily as module
 from jumpcal.config.errors import JumpcalError
 from jumpcal.flows.daily import daily
-from jumpcal.tasks.run.summary import IncompleteRun
+from jumpcal.ledger.runs.summary import IncompleteRun
 from support.chains import statuses, write_days
 from support.postgres import query
 

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 from jumpcal.engine import Merton
+from jumpcal.market import build
 from jumpcal.market.state import MarketState
-from jumpcal.tasks import curve
 from support import public
 from support.chains import numbers, repriced, rewrite, statuses, write_days
 from support.commands import jumpcal
 from support.postgres import query
 
-_OF_EVERY_ATTEMPT = ("day_attempts", "superseded_parameters")
+_OF_EVERY_ATTEMPT = ("day_attempts", "superseded_parameters", "run_history")
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_other_models_leave_the_stored_fits_in_place(pipeline, files):
     assert "Nothing changed" in fill().out
     fill("--models", "merton,heston,sabr", "--profile", "fresh")
     assert numbers(pipeline) == numbers(pipeline, "fresh")
-    query(pipeline, "DELETE FROM jumpcal_result WHERE profile = 'fresh'")
+    jumpcal("db", "drop", "--profile", "fresh", "--yes")
 
     other = "--models", "heston", "--set", "stability=0"
     assert "stability from 0.3 to 0" in fill(*other, "--to", "2024-01-03").out
@@ -96,12 +96,12 @@ def test_new_quotes_refit_the_models_that_were_not_named(pipeline, files):
 def test_a_model_is_added_on_the_stored_quotes_though_a_release_would_choose_others(
     pipeline, files, monkeypatch
 ):
-    def fewer(market: MarketState, profile, select=curve.select):
+    def fewer(market: MarketState, profile, select=build.select):
         return select(market, profile.model_copy(update={"min_days": 50}))
 
     fill()
     fill("--models", "merton,heston", "--profile", "fresh")
-    monkeypatch.setattr(curve, "select", fewer)
+    monkeypatch.setattr(build, "select", fewer)
     fill("--models", "heston")
     assert numbers(pipeline) == numbers(pipeline, "fresh")
 

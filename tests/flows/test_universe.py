@@ -15,13 +15,14 @@ from jumpcal.config.settings import load_settings
 from jumpcal.feeds import dividends
 from jumpcal.feeds.quotes.index import split
 from jumpcal.feeds.source import Source
-from jumpcal.flows import universe
+from jumpcal.flows import executor
+from jumpcal.flows import run as runs
 from jumpcal.flows.backfill import backfill
 from jumpcal.flows.execution.workers import WorkerDied, Workers
 from jumpcal.flows.server.schedule import evening_deployment
+from jumpcal.ledger.runs.request import Request
+from jumpcal.ledger.runs.summary import IncompleteRun
 from jumpcal.tasks import pull
-from jumpcal.tasks.run.request import Request
-from jumpcal.tasks.run.summary import IncompleteRun
 from support.chains import emptied, stalled
 from support.commands import jumpcal
 from support.postgres import query
@@ -90,11 +91,11 @@ def test_files_are_read_once_and_give_the_numbers_of_each_symbol_alone(
     alone = query(pipeline, STORED.format("alone"))
     assert query(pipeline, STORED.format("default")) == alone != []
 
-    monkeypatch.setattr(universe, "_MAX_BATCH_BYTES", 0)  # each history is too long to send
+    monkeypatch.setattr(executor, "_MAX_BATCH_BYTES", 0)  # each history is too long to send
     run([], profile="long", all_symbols=True)
     assert query(pipeline, STORED.format("long")) == alone
-    runs = "SELECT count(DISTINCT flow_run_id), count(flow_run_id) FROM day_status"
-    assert query(pipeline, runs) == [(3, 18)]
+    counts = "SELECT count(DISTINCT flow_run_id), count(flow_run_id) FROM day_status"
+    assert query(pipeline, counts) == [(3, 18)]
 
 
 def test_each_thin_odd_or_broken_symbol_gets_its_reason_and_stops_no_other(
@@ -123,15 +124,15 @@ def test_each_thin_odd_or_broken_symbol_gets_its_reason_and_stops_no_other(
 
 
 def test_a_run_that_stopped_midway_is_finished_by_the_next(pipeline, tmp_path, monkeypatch):
-    source, update = write(tmp_path / "market", 1), universe.update_history
+    source, update = write(tmp_path / "market", 1), executor.update_history
 
-    def until_the_second(request, *more):
-        if request.symbol == "BBB":
+    def until_the_second(job, *more):
+        if job.request.symbol == "BBB":
             raise DatabaseError("The database is away.", transient=True)
-        update(request, *more)
+        update(job, *more)
 
     with monkeypatch.context() as patch:
-        patch.setattr(universe, "update_history", until_the_second)
+        patch.setattr(executor, "update_history", until_the_second)
         summary = finished(backfill, [], source, all_symbols=True)
     assert (summary.problems(), len(summary.outages)) == (["The database is away."], 1)
     assert list(verdicts(pipeline)) == ["AAA"]
@@ -166,7 +167,7 @@ def test_a_symbol_that_kills_every_worker_fails_alone(pipeline, tmp_path, monkey
 
             return result
 
-    monkeypatch.setattr(universe, "start_workers", lambda *_: Mortal())
+    monkeypatch.setattr(runs, "start_workers", lambda *_: Mortal())
     finished(backfill, [], write(tmp_path / "market", 1), all_symbols=True)
     found = verdicts(pipeline)
     assert [found[symbol][0] for symbol in GOOD] == ["stored", "failed", "stored"]
@@ -177,8 +178,10 @@ def test_a_symbol_that_kills_every_worker_fails_alone(pipeline, tmp_path, monkey
 def test_a_scheduled_run_waits_for_the_file_and_catches_up(pipeline, tmp_path):
     def evening(day):
         moment = datetime(2024, 1, day, 23, tzinfo=UTC)
-        request = Request(load_settings(), source=source, moment=moment, is_scheduled=True)
-        return finished(universe.run_universe, [], request)
+        request = Request(
+            load_settings(), source=source, moment=moment, is_scheduled=True, all_symbols=True
+        )
+        return finished(runs.run, [], request)
 
     source = write(tmp_path / "market", 1, {"GONE": lambda quotes: quotes})
     assert evening(2).exit_code == 0

@@ -17,10 +17,11 @@ from jumpcal.db.admin import backup
 from jumpcal.db.admin.backup import restore
 from jumpcal.db.admin.migrate import upgrade_to
 from jumpcal.db.connection import connect, disconnect, driver
-from jumpcal.tasks.lineage.archive import pack, unpack
-from jumpcal.tasks.lineage.hashes import first_input_hash
-from jumpcal.tasks.lineage.history import History
-from jumpcal.tasks.run.days import new_day
+from jumpcal.db.read.history_store import HistoryStore
+from jumpcal.ledger.archive import pack, unpack
+from jumpcal.ledger.day import Day
+from jumpcal.ledger.hashes import first_input_hash
+from jumpcal.ledger.ledger import Ledger
 from released.freeze import AMERICAN, CLOCK, CRASH, FORK, PAYING, SIM, TUNED
 from support import public
 from support.commands import jumpcal
@@ -78,17 +79,21 @@ def test_a_database_of_that_release_is_migrated_on_first_use(frozen, database):
 
 @in_the_first_format
 def test_a_problem_that_is_worded_anew_is_the_same_input(restored):
-    history = History(restored, "AMER", "default")
+    history = Ledger(HistoryStore(restored, "AMER", "default"))
     chain, yields = history.kept(day := date(2024, 1, 3))
     first, second = (replace(chain, quotes=chain.quotes.assign(problem=text)) for text in "ab")
     stored = first_input_hash(first, yields)
     query(
         restored, f"INSERT INTO jumpcal_input VALUES ('{stored}', '\\x{pack(first, yields).hex()}')"
     )
-    query(restored, f"UPDATE jumpcal_result SET input_hash = '{stored}' WHERE trade_date = '{day}'")
-    history = History(restored, "AMER", "default")
-    days = [new_day((each, yields), history.settings(day)) for each in (second, chain)]
-    assert list(map(history.is_due, days)) == [False, True]
+    query(
+        restored,
+        f"UPDATE jumpcal_result SET input_hash = '{stored}', input_id = '{stored}' "
+        f"WHERE trade_date = '{day}'",
+    )
+    history = Ledger(HistoryStore(restored, "AMER", "default"))
+    days = [Day.of((each, yields), history.settings(day)) for each in (second, chain)]
+    assert list(map(history.has_input_of, days)) == [True, False]
 
 
 def test_the_same_backfills_change_nothing(restored):
@@ -137,7 +142,9 @@ def test_the_next_day_starts_from_the_stored_ones_and_leaves_them_alone(restored
 def test_one_command_adds_the_surfaces_and_changes_nothing_else(restored):
     assert query(restored, "TABLE market_history") == []
     advice = re.findall(r"`jumpcal (backfill [^`]+)`", jumpcal("status", "--format", "csv").out)
-    runs = [jumpcal(*command.split()) for command in advice]
+    older = [command for command in advice if command.endswith("--force")]
+    assert len(older) == 3  # the first format's quotes and fits are by older methods
+    runs = [jumpcal(*command.split()) for command in advice if command not in older]
     assert len(runs) == 3 and not any("Replac" in run.out + run.err for run in runs)
     assert "the input is pruned" in runs[1].err  # of 2 January
     assert_reads_as_it_was_stored(

@@ -10,17 +10,22 @@ from sqlalchemy import select
 
 from jumpcal.analysis.simulation import CALM, CRISIS
 from jumpcal.config.calendars import sessions
-from jumpcal.db.records import BandsRecord, FitRecord, GapRecord, ParameterRecord, RiskRecord
-from jumpcal.db.schema import alerts, results
-from jumpcal.db.write.days import store_day
+from jumpcal.db.schema import alerts, day_results
 from jumpcal.engine import Heston, Sabr, implied_vol, price, risk
 from jumpcal.engine.pricing.black import black_price
 from jumpcal.market.alerts.records import Alert
+from jumpcal.market.fitting.records import (
+    BandsRecord,
+    FitRecord,
+    GapRecord,
+    ParameterRecord,
+    RiskRecord,
+)
 from jumpcal.market.records import ForwardRecord
 from jumpcal.market.state import MarketState
 from jumpcal.market.surface import surface_record
 
-from .records import simulated_day
+from .records import simulated_day, store_day
 
 DAYS = sessions("XNYS", date(2024, 1, 2), date(2024, 2, 28))
 EVENT = DAYS[20]
@@ -36,9 +41,7 @@ def store_all(engine, records):
 def store_alerts(engine, day, *texts):
     """On a stored day of SIM, each larger than the one before."""
     with engine.begin() as connection:
-        result_id = connection.scalar(
-            select(results.c.result_id).filter_by(trade_date=day, is_current=True)
-        )
+        result_id = connection.scalar(select(day_results.c.result_id).filter_by(trade_date=day))
         same = {"result_id": result_id, "measure": "spot", "since": day, "value": 1, "change": 1}
         rows = [
             same | {"alert_no": no, "score": 5 + no, "text": f"SIM {day}: {text}"}

@@ -13,7 +13,7 @@ _SUMS = ("error_buckets", "model_comparison")  # their last bits depend on the o
 _VIEW_COLUMNS = """
     SELECT relname, attname, format_type(atttypid, atttypmod)
     FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
-    WHERE relkind = 'v' AND relnamespace = current_schema()::regnamespace
+    WHERE relkind = 'v' AND relnamespace = current_schema()::regnamespace AND relname !~ '^jumpcal_'
     ORDER BY relname, attnum
 """
 

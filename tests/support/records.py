@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from jumpcal.config.profile import Profile
-from jumpcal.db.records import DayRecord, FitRecord, Lineage, ParameterRecord, RiskRecord
+from jumpcal.db.write import days
+from jumpcal.db.write.entries import begin_run
+from jumpcal.ledger.records import DayRecord, Lineage
+from jumpcal.market.fitting.records import FitRecord, ParameterRecord, RiskRecord
 from jumpcal.market.records import CheckRecord, CurveRecord, ForwardRecord
 
 DAY = date(2024, 3, 4)
@@ -25,6 +28,11 @@ _CHECKS = tuple(
     CheckRecord(f"check_{n}", "warning", n > 0, 3 if n == 0 else 0, {"type": "between", "min": n})
     for n in range(15)
 )
+
+
+def store_day(engine, record):
+    """Store it in a run of its own."""
+    days.store_day(engine, record, begin_run(engine, record.profile, "simulated"))
 
 
 def simulated_day(
@@ -58,8 +66,8 @@ def simulated_day(
         reason=None,
         lineage=Lineage(f"{symbol} {day} {seed}", "settings", "start", f"end {seed}"),
         settings=_SETTINGS,
-        package_version="0.1.0",
         source="simulated",
+        input_id=f"{symbol} {day} {seed}",
         input=rng.bytes(20 * (len(fitted) + rejected)),
         spot=3000.0,
         market_vix=0.2,

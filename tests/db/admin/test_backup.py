@@ -13,11 +13,10 @@ from jumpcal.db.admin import backup as backups
 from jumpcal.db.admin.backup import backup, restore
 from jumpcal.db.connection import connect
 from jumpcal.db.schema import metadata
-from jumpcal.db.write.days import store_day
 from jumpcal.market.records import DividendRecord
 from support.histories import priced_day, store_alerts, with_clock
 from support.postgres import query
-from support.records import DAY, bad_day, simulated_day
+from support.records import DAY, bad_day, simulated_day, store_day
 
 
 def contents(engine):
@@ -60,7 +59,7 @@ def test_everything_arrives_in_another_schema_of_another_role(
     assert restore(connect(), saved) == 2
     assert contents(connect()) == contents(database)
     assert all(contents(database).values())
-    assert store_day(connect(), simulated_day(DAY + timedelta(2)))
+    store_day(connect(), simulated_day(DAY + timedelta(2)))
 
 
 def test_data_is_replaced_only_on_request(database, saved):

@@ -8,11 +8,10 @@ import pytest
 from jumpcal.config.errors import DatabaseError
 from jumpcal.db.admin import migrate
 from jumpcal.db.connection import connect, database_url, disconnect
-from jumpcal.db.read.ledger import ledger
+from jumpcal.db.read.history_store import HistoryStore
 from jumpcal.db.schema import metadata
-from jumpcal.db.write.days import store_day
 from support.postgres import query
-from support.records import simulated_day
+from support.records import simulated_day, store_day
 
 DEFINITIONS = """
     with ours as (
@@ -20,7 +19,7 @@ DEFINITIONS = """
             and relkind = 'r' and relname <> 'jumpcal_version')
     select relname, concat_ws(' ', attname, format_type(atttypid, atttypmod), attnotnull,
         attidentity, pg_get_expr(adbin, adrelid))
-    from ours join pg_attribute on attrelid = oid and attnum > 0
+    from ours join pg_attribute on attrelid = oid and attnum > 0 and not attisdropped
         left join pg_attrdef on (adrelid, adnum) = (attrelid, attnum)
     union select relname, pg_get_constraintdef(c.oid)
     from ours join pg_constraint c on conrelid = ours.oid
@@ -96,7 +95,7 @@ def test_a_role_uses_the_room_it_was_given_beside_other_tables(guest, grant, sch
         "grant select on alembic_version to {role}",
         grant,
     )
-    assert store_day(connect(), simulated_day())
+    store_day(connect(), simulated_day())
     disconnect()
     assert query(connect(), "select current_schema()")[0][0].startswith(schema)
     assert first_value(url, "table alembic_version") == "theirs"
@@ -144,7 +143,7 @@ def test_an_analyst_reads_once_granted_and_never_writes(guest):
     with psycopg.connect(owner) as connection:
         connection.execute(str(refusal.value).partition("run: ")[2])
 
-    assert len(ledger(connect(), "SIM", "default")) == 1
+    assert len(HistoryStore(connect(), "SIM", "default").results()) == 1
     assert first_value(database_url(), "select count(*) from quote_fits") == 45
     with pytest.raises(DatabaseError, match="may not do this: permission denied"):
         store_day(connect(), simulated_day(seed=1))

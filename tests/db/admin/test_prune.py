@@ -3,10 +3,9 @@
 from datetime import timedelta
 
 from jumpcal.db.admin.prune import Pruned, prune
-from jumpcal.db.read.ledger import kept_input
-from jumpcal.db.write.days import store_day
+from jumpcal.db.read.history_store import HistoryStore
 from support.postgres import query
-from support.records import DAY, simulated_day
+from support.records import DAY, simulated_day, store_day
 
 NEXT_DAY = DAY + timedelta(1)
 
@@ -26,7 +25,7 @@ def test_only_the_chosen_days_lose_their_quotes(database):
             ("SIM", "default", DAY)
         ]
     assert query(database, kept) == parameters
-    assert kept_input(database, "SIM", "default", DAY)
+    assert HistoryStore(database, "SIM", "default").kept_input(DAY)
 
 
 def test_an_input_stays_while_another_profile_needs_it(database):
@@ -34,4 +33,4 @@ def test_an_input_stays_while_another_profile_needs_it(database):
         store_day(database, simulated_day(profile=profile))
     assert prune(database, NEXT_DAY, profile="default", with_inputs=True) == Pruned(1, 0)
     assert prune(database, NEXT_DAY, with_inputs=True) == Pruned(1, 1)
-    assert kept_input(database, "SIM", "other", DAY) is None
+    assert HistoryStore(database, "SIM", "other").kept_input(DAY) is None

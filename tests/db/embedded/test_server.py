@@ -18,9 +18,8 @@ from jumpcal.config.errors import DatabaseError
 from jumpcal.db.connection import connect, database_url, disconnect, embedded_server
 from jumpcal.db.embedded import programs
 from jumpcal.db.embedded.server import EmbeddedServer
-from jumpcal.db.read.ledger import ledger
-from jumpcal.db.write.days import store_day
-from support.records import simulated_day
+from jumpcal.db.read.history_store import HistoryStore
+from support.records import simulated_day, store_day
 
 PRINT_URL = "from jumpcal.db.connection import database_url; print(database_url(), flush=True)"
 
@@ -67,7 +66,7 @@ def open_folder():
 
 
 def stored_days(engine=None):
-    return len(ledger(engine or connect(), "SIM", "default"))
+    return len(HistoryStore(engine or connect(), "SIM", "default").results())
 
 
 def postmaster(home):
@@ -110,7 +109,7 @@ def test_an_engine_survives_a_stop_and_a_kill(home):
     server = postmaster(home)
     for process in (server, *server.children()):
         process.kill()
-    assert len(ledger(engine, "SIM2", "default")) == 1
+    assert len(HistoryStore(engine, "SIM2", "default").results()) == 1
     assert database_url() == url
 
 

@@ -4,9 +4,8 @@ import pytest
 
 from jumpcal.config.errors import DatabaseError, JumpcalError
 from jumpcal.db.read.query import run_query
-from jumpcal.db.write.days import store_day
 from support.postgres import query
-from support.records import simulated_day
+from support.records import simulated_day, store_day
 
 WIPE = "delete from jumpcal_result"
 WRITES = [
@@ -37,7 +36,7 @@ def test_nothing_can_be_changed(database):
         with pytest.raises(JumpcalError):
             run_query(database, statement)
     assert query(database, "select count(*), to_regclass('made') from day_status") == [(1, None)]
-    assert store_day(database, simulated_day(seed=1))
+    store_day(database, simulated_day(seed=1))
 
 
 def test_text_is_sent_as_written(database):

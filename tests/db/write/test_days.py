@@ -10,22 +10,20 @@ import pandas as pd
 import pytest
 
 from jumpcal.config.errors import DatabaseError
-from jumpcal.db.read.ledger import kept_input, ledger
-from jumpcal.db.records import FitRecord, ParameterRecord
+from jumpcal.db.read.history_store import HistoryStore
 from jumpcal.db.write import days as write_days
-from jumpcal.db.write.days import store_day
-from jumpcal.db.write.journal import RUNS_KEPT
-from jumpcal.db.write.lock import symbol_lock
+from jumpcal.db.write.mutex import history_mutex
+from jumpcal.market.fitting.records import FitRecord, ParameterRecord
 from jumpcal.market.records import CheckRecord
 from support.postgres import cut_connections, query
-from support.records import DAY, bad_day, simulated_day
+from support.records import DAY, bad_day, simulated_day, store_day
 
 NAN = float("nan")
 
 
 def test_every_quote_comes_back_exactly(database):
     day = simulated_day(models=("bates", "sabr"), rejected=40)
-    assert store_day(database, day)
+    store_day(database, day)
 
     shown = ["expiry", "years", "strike", "is_call", "bid", "ask", "forward", "discount"]
     shown += ["market_iv", "market_price"]
@@ -157,36 +155,34 @@ def test_a_new_model_needs_no_migration(database):
 
 def test_a_rerun_supersedes_and_the_old_parameters_stay(database):
     old, new = (simulated_day(models=("merton",), seed=seed) for seed in (0, 1))
-    assert store_day(database, old)
-    assert store_day(database, new)
+    store_day(database, old)
+    store_day(database, new)
     assert query(database, "select sigma from merton_history") == [
         (new.fits[0].parameters[0].value,)
     ]
     assert query(database, "select value from superseded_parameters") == [
         (parameter.value,) for parameter in old.fits[0].parameters
     ]
-    assert kept_input(database, "SIM", "default", DAY) == new.input
-    for seed in range(2, 5 + RUNS_KEPT):  # only what an undo can reach keeps its quotes
-        store_day(database, simulated_day(seed=seed))
-    assert query(database, "select count(*) from jumpcal_slice") == [(3 * (1 + RUNS_KEPT),)]
+    assert HistoryStore(database, "SIM", "default").kept_input(DAY) == new.input
 
 
 @pytest.mark.parametrize("status", ["rejected", "failed", "skipped"])
-def test_a_bad_rerun_is_kept_once_and_replaces_nothing(database, status):
+def test_a_result_that_is_set_aside_is_kept_once_and_replaces_nothing(database, status):
     good = simulated_day()
     store_day(database, good)
-    assert [store_day(database, bad_day(status=status)) for _ in range(2)] == [False, False]
+    for _ in range(2):
+        store_day(database, bad_day(status=status, is_set_aside=True))
     assert query(database, "select standing, status from day_attempts order by result_id") == [
         ("current", "stored"),
         ("set_aside", status),
     ]
     assert query(database, "select count(*) from quote_fits") == [(45,)]
-    assert kept_input(database, "SIM", "default", DAY) == good.input
+    assert HistoryStore(database, "SIM", "default").kept_input(DAY) == good.input
 
 
 def test_a_bad_day_gives_way_to_any_later_result(database):
-    days = [bad_day(), bad_day(), bad_day(status="failed"), simulated_day()]
-    assert all(store_day(database, day) for day in days)
+    for day in (bad_day(), bad_day(status="failed"), simulated_day()):
+        store_day(database, day)
     assert query(database, "select standing, status from day_attempts order by result_id") == [
         ("superseded", "rejected"),
         ("superseded", "failed"),
@@ -200,7 +196,7 @@ def test_profiles_share_an_input_and_nothing_else(database):
         store_day(database, record)
     assert query(database, "select count(*) from jumpcal_input") == [(1,)]
     assert query(database, "select count(*) from bates_history") == [(3,)]
-    assert kept_input(database, "SIM", "b", DAY) == day.input
+    assert HistoryStore(database, "SIM", "b").kept_input(DAY) == day.input
 
 
 def test_a_connection_lost_midway_leaves_the_old_day_whole(database, postgres, monkeypatch):
@@ -217,14 +213,14 @@ def test_a_connection_lost_midway_leaves_the_old_day_whole(database, postgres, m
         patch.setattr(write_days, "copy_rows", cut_before_the_last_table)
         store_day(database, simulated_day(seed=1))
     assert query(database, "select * from quote_fits order by model, expiry, strike") == before
-    assert store_day(database, simulated_day(seed=1))
+    store_day(database, simulated_day(seed=1))
 
 
 def test_simultaneous_writers_of_one_day_leave_one_current_result(database):
     days = [simulated_day(seed=seed) for seed in (0, 0, 1, 2)]
     with ThreadPoolExecutor(4) as pool:
-        assert all(pool.map(lambda day: store_day(database, day), days))
-    assert len(ledger(database, "SIM", "default")) == 1
+        list(pool.map(lambda day: store_day(database, day), days))
+    assert len(HistoryStore(database, "SIM", "default").results()) == 1
     assert query(database, "select count(*) from day_attempts") == [(4,)]
 
 
@@ -232,14 +228,14 @@ def test_a_second_run_of_a_symbol_waits_for_the_first(database):
     events, is_waiting = [], threading.Event()
 
     def second_run():
-        with symbol_lock(database, "SIM", "default", is_waiting.set):
+        with history_mutex(database, "SIM", "default", is_waiting.set):
             events.append("second")
 
     with ThreadPoolExecutor(1) as pool:
-        with symbol_lock(database, "SIM", "default", pytest.fail):
+        with history_mutex(database, "SIM", "default", pytest.fail):
             second = pool.submit(second_run)
             assert is_waiting.wait(60)
-            with symbol_lock(database, "SIM", "other", pytest.fail):
+            with history_mutex(database, "SIM", "other", pytest.fail):
                 store_day(database, simulated_day(DAY + timedelta(1)))
             events.append("first")
         second.result()
@@ -247,9 +243,9 @@ def test_a_second_run_of_a_symbol_waits_for_the_first(database):
 
 
 def test_the_lock_goes_with_an_error_or_a_lost_connection(database, postgres):
-    with pytest.raises(KeyError), symbol_lock(database, "SIM", "default", pytest.fail):
+    with pytest.raises(KeyError), history_mutex(database, "SIM", "default", pytest.fail):
         raise KeyError
-    with symbol_lock(database, "SIM", "default", pytest.fail):
+    with history_mutex(database, "SIM", "default", pytest.fail):
         cut_connections(postgres)
-    with symbol_lock(database, "SIM", "default", pytest.fail):
+    with history_mutex(database, "SIM", "default", pytest.fail):
         pass

@@ -1,6 +1,6 @@
 from jumpcal.config.home import state_folder
 from jumpcal.flows.execution.parcels import pack, parcel_files, unpack
-from jumpcal.tasks.day import Batch
+from jumpcal.tasks.step import Batch
 
 
 def test_runs_keep_apart_and_leave_nothing_not_even_a_killed_runs_files():

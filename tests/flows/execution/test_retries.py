@@ -11,7 +11,8 @@ from prefect.flow_engine import run_flow
 from prefect.states import Pending
 
 from jumpcal.config.errors import DatabaseError
-from jumpcal.flows import days, symbols
+from jumpcal.flows import executor
+from jumpcal.flows import run as runs
 from jumpcal.flows.daily import daily
 from support.chains import statuses, write_days
 from support.schedules import scheduled_run
@@ -23,7 +24,11 @@ DUE = datetime(2024, 3, 5, 23, 30, tzinfo=UTC)
 def alerts(monkeypatch):
     """The failures that each try would post."""
     told = []
-    monkeypatch.setattr(symbols, "alert", lambda summary, _: told.append(summary.problems()))
+    monkeypatch.setattr(
+        runs,
+        "notify",
+        lambda summary, _r, _s, chosen=lambda x: x: told.append(chosen(summary).problems()),
+    )
     return told
 
 
@@ -108,12 +113,12 @@ def test_a_long_retry_after_sets_the_next_try(schedule, market):
 
 
 def test_a_database_that_is_away_postpones_every_symbol(pipeline, schedule, monkeypatch):
-    def away(_url):
+    def away(_url=""):
         raise DatabaseError("It is restarting.", transient=True)
 
     try_now = schedule("SPX", "SPY")
     with monkeypatch.context() as patch:
-        patch.setattr(days, "connect", away)
+        patch.setattr(executor, "connect", away)
         assert "SPX, SPY" in try_now().message
     assert try_now().name == "Completed"
     assert statuses(pipeline, "SPX") == statuses(pipeline, "SPY") == {5: "stored"}

@@ -7,9 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from jumpcal.db.read.checks import read_checks
-from jumpcal.db.write.days import store_day
 from support.commands import jumpcal
-from support.records import simulated_day
+from support.records import simulated_day, store_day
 from support.screening import DAY, chain, changed, prepared
 
 NEXT_DAY = DAY + timedelta(1)

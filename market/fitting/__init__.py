@@ -1,0 +1,1 @@
+"""Fitting a profile's models to a day's market: a global search, then a regularised solve."""

@@ -1,0 +1,104 @@
+"""The regularised solve of each model, and the record of its result."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from datetime import timedelta
+
+from ...config.calendars import sessions
+from ...config.recorded import Recorded
+from ...engine import Fit, risk
+from ...engine.calibration.bands import MEASURES, is_extrapolated, widened
+from ...engine.calibration.fitter import Fitter
+from ...engine.calibration.regularisation import Yesterday, regularise
+from ...engine.clock import on_clock
+from ...engine.model import Model
+from ...engine.numerics.arrays import Floats
+from ..state import MarketState
+from .clocks import gap_records, stored_model
+from .options import options_for
+from .records import BandsRecord, FitRecord, ParameterRecord, RiskRecord, Starts, StoredFit
+from .search import Found, charged, failed
+
+_WIDEST_SHARE = 0.25  # with a wider band on the jump share, the quotes do not tell it
+_NOT_CONVERGED = "the optimiser stopped before it converged; no later day starts from this fit"
+
+
+def regularise_models(
+    market: MarketState, searches: Iterable[Found], settings: Recorded, starts: Starts
+) -> tuple[FitRecord, ...]:
+    """Solve each model again from its best fit, with a penalty on the distance from its start."""
+    records = []
+    shorter: dict[type[Model], list[Fit]] = {}
+    for found in searches:
+        record = found.record
+        if found.best is not None:
+            model, began = type(on_clock(found.best.model, None)), time.perf_counter()
+            options = options_for(model, settings.for_model(model.name), settings.instrument)
+            fitter = Fitter(model, found.best.surface, options, shorter.setdefault(model, []))
+            start = starts.get((record.model, record.expiry))
+            try:
+                fit, record = _regularised(fitter, found, start, market)
+                gaps = gap_records(fit, market, settings.instrument.is_volatility)
+            except Exception as error:  # noqa: BLE001
+                record = failed(record, error)
+            else:
+                shorter[model].append(fit)
+                record = replace(charged(record, fitter, began), rows=found.rows, gaps=gaps)
+        records.append(record)
+    return tuple(records)
+
+
+def _regularised(
+    fitter: Fitter, found: Found, start: StoredFit | None, market: MarketState
+) -> tuple[Fit, FitRecord]:
+    assert found.best is not None
+    # The search knew nothing of the fits to earlier expiries, which may constrain this one.
+    fit = best = fitter.solve(found.best.model) if fitter.shorter else found.best
+    record = replace(found.record, front_vol=fitter.quotes.front_vol, is_regime_switch=False)
+    if start:
+        today = market.chain.trade_date
+        since = sessions(market.chain.calendar, start.trade_date + timedelta(days=1), today)
+        previous = stored_model(fitter.model_type, start, today)
+        result = regularise(fitter, best, Yesterday(previous, start.front_vol, len(since) or 1))
+        fit, best = result.fit, result.best
+        record = replace(
+            record,
+            warm_start_date=start.trade_date,
+            next_day_iv_rmse=result.next_day_iv_rmse,
+            is_regime_switch=result.is_regime_switch,
+        )
+    if found.bands is not None:
+        crash = market.surface.measures.crash_probability if market.surface else math.nan
+        record = _with_risk(record, fit, found.bands, crash)
+    model, at_bound = fit.model, fit.at_bound
+    bounds = {name: spec.bounds for name, spec in model.parameters().items()}
+    bounds |= fitter.options.bounds
+    return fit, replace(
+        record,
+        status="converged" if fit.converged else "not_converged",
+        reason=model.caution() if fit.converged else _NOT_CONVERGED,
+        iv_rmse=fit.iv_rmse,
+        best_iv_rmse=best.iv_rmse,
+        price_rmse=fit.price_rmse,
+        within_spread=fit.within_spread,
+        parameters=tuple(
+            ParameterRecord(name, value, fit.std_errors[name], at_bound[name], *bounds[name])
+            for name, value in model.values.items()
+        ),
+        model_iv=fit.vols,
+        model_price=fit.prices,
+    )
+
+
+def _with_risk(record: FitRecord, fit: Fit, bands: Floats, market_crash: float) -> FitRecord:
+    measures, ends = risk(fit.model), {}
+    for name, band in zip(MEASURES, widened(bands, measures, market_crash).T.tolist(), strict=True):
+        ends[f"{name}_low"], ends[f"{name}_high"] = band
+    return replace(
+        record,
+        risk=RiskRecord(**asdict(measures)),
+        bands=BandsRecord(**ends, is_extrapolated=is_extrapolated(fit.surface.maturities)),
+        is_identified=not ends["jump_share_high"] - ends["jump_share_low"] > _WIDEST_SHARE,
+    )

@@ -1,1 +1,0 @@
-"""A profile's models on one day."""

@@ -1,1 +1,0 @@
-"""What each day was computed from, and so which days are out of date."""
