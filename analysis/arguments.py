@@ -11,6 +11,7 @@ from sqlalchemy import Engine
 from ..config.errors import JumpcalError
 from ..config.instruments import canonical_symbol
 from ..config.settings import load_settings
+from ..db.as_of import Moment
 from ..db.connection import connect
 from ..engine.checks import shown
 from ..engine.model import Model
@@ -41,11 +42,11 @@ def check(**arguments: object) -> None:
             raise JumpcalError(f"{name} must be {wanted}. Got {shown(value)}.")
 
 
-def locate(symbol: str, profile: str | None) -> tuple[Engine, str, str]:
-    """The database, and the symbol and profile as they are stored in it."""
+def locate(symbol: str, profile: str | None, as_of: Moment | None) -> tuple[Engine, str, str]:
+    """The database as it stood at `as_of`, and the symbol and profile as they are stored in it."""
     check(symbol=symbol, profile=profile)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
-    return connect(), symbol, profile
+    return connect(as_of=as_of), symbol, profile
 
 
 def installed_model(name: str) -> type[Model]:

@@ -11,6 +11,7 @@ from ..config.calendars import sessions
 from ..config.crises import find_crisis, window
 from ..config.errors import InputError, JumpcalError
 from ..config.settings import load_settings
+from ..db.as_of import Moment
 from ..db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
 from .arguments import DateLike, check, locate, optional_date
 from .measures import read_measures
@@ -58,6 +59,7 @@ def study(
     end: DateLike | None = None,
     vix: str | PathLike[str] | None = None,
     risk_aversion: float = 0.0,
+    as_of: Moment | None = None,
 ) -> Study:
     """Compare the days before `event` with the days from it on.
 
@@ -74,6 +76,7 @@ def study(
         end: The last day. Default: up to 80 stored days from it on.
         vix: A file of daily closes, to correlate the measures with.
         risk_aversion: As for `history`.
+        as_of: Read the history as it stood at this moment. A date means its end.
 
     Returns:
         The changes and their tests.
@@ -88,8 +91,8 @@ def study(
     if not (event := event_day(event, crisis)):
         raise JumpcalError("A study needs an `event`, as YYYY-MM-DD, or the name of a `crisis`.")
     start, end = window(crisis, optional_date(start), optional_date(end))
-    database, symbol, profile = locate(symbol, profile)
-    stored = read_measures(symbol, model, profile, risk_aversion)
+    database, symbol, profile = locate(symbol, profile, as_of)
+    stored = read_measures(symbol, model, profile, risk_aversion, as_of)
     before, after = _sides(stored.days, start, event, end)
     first, last = before[0], after[-1]
     within = slice(pd.Timestamp(first), pd.Timestamp(last))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..config.crises import window
 from ..config.errors import JumpcalError
+from ..db.as_of import Moment
 from ..db.read.frames import open_views
 from ..db.read.history import history as read_history
 from ..db.read.market import MEASURES, is_market, market_history
@@ -33,6 +34,7 @@ def history(
     start: DateLike | None = None,
     end: DateLike | None = None,
     risk_aversion: float = 0.0,
+    as_of: Moment | None = None,
 ) -> pd.DataFrame:
     """One model's stored history. All of it is risk-neutral, unless `risk_aversion` is given.
 
@@ -44,6 +46,7 @@ def history(
         start: The first day.
         end: The last day.
         risk_aversion: Gives the jumps, and the measures, that such an investor expects.
+        as_of: Read the history as it stood at this moment. A date means its end.
 
     Returns:
         By `trade_date`: the parameters, the fit's error, the 30-day risk measures, `spot`,
@@ -62,7 +65,7 @@ def history(
     """
     check(model=model, risk_aversion=risk_aversion)
     start, end = window(None, optional_date(start), optional_date(end))
-    engine, symbol, profile = locate(symbol, profile)
+    engine, symbol, profile = locate(symbol, profile, as_of)
     if is_market(model):
         if risk_aversion:
             raise JumpcalError(NO_JUMPS)

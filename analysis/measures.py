@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ..config.calendars import sessions
+from ..db.as_of import Moment
 from ..db.read.frames import open_views
 from ..db.read.market import MEASURES, is_market
 from .arguments import as_date, locate
@@ -25,10 +26,12 @@ class Measures:
     spots: pd.Series
 
 
-def read_measures(symbol: str, model: str | None, profile: str, risk_aversion: float) -> Measures:
-    """Beside a model's measures, the market's are named `market_*`."""
-    database, symbol, profile = locate(symbol, profile)
-    fits = history(symbol, model, profile=profile, risk_aversion=risk_aversion)
+def read_measures(
+    symbol: str, model: str | None, profile: str, risk_aversion: float, as_of: Moment | None = None
+) -> Measures:
+    """A model's measures by session, and beside them the market's, named `market_*`."""
+    database, symbol, profile = locate(symbol, profile, as_of)
+    fits = history(symbol, model, profile=profile, risk_aversion=risk_aversion, as_of=as_of)
     if "expiry" in fits.index.names:
         fits = nearest_month(fits.reset_index()).set_index("trade_date")
     days = list(map(as_date, fits.index))

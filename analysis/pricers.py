@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import engine
 from ..config.errors import JumpcalError
+from ..db.as_of import Moment
 from ..db.read.frames import open_views
 from ..db.read.history import choose_model
 from ..db.read.market import is_market, stored_surface
@@ -150,6 +151,7 @@ def pricer(
     *,
     profile: str | None = None,
     american: bool = False,
+    as_of: Moment | None = None,
 ) -> Pricer:
     """Price options from a stored day.
 
@@ -161,6 +163,7 @@ def pricer(
         profile: The history to read. Default: that of the settings.
         american: Add the premium of early exercise, under Black-Scholes at each option's implied
             vol and with the day's cash dividends.
+        as_of: Read the history as it stood at this moment. A date means its end.
 
     Returns:
         The day's model with its forwards and discount factors.
@@ -175,7 +178,7 @@ def pricer(
         [True, False]
     """
     check(model=model, american=american)
-    database, symbol, profile = locate(symbol, profile)
+    database, symbol, profile = locate(symbol, profile, as_of)
     wanted = optional_date(trade_date)
     name = SURFACE if is_market(model) else choose_model(database, symbol, profile, model)
     with open_views(database, symbol, profile) as views:

@@ -13,6 +13,7 @@ from ..analysis.events import event_day
 from ..config.crises import CRISES, window
 from ..config.errors import JumpcalError
 from ..db.admin.health import check_health
+from ..db.as_of import Moment, parse_moment
 from ..db.read.frames import open_views
 from ..db.read.history import stored_models
 from ..db.read.market import why_days_are_missing
@@ -39,6 +40,7 @@ def write_report(
     crisis: str | None = None,
     start: DateLike | None = None,
     end: DateLike | None = None,
+    as_of: Moment | None = None,
 ) -> Path:
     """Write one HTML page on a symbol's history.
 
@@ -50,6 +52,7 @@ def write_report(
         crisis: A named window, for whichever of `event`, `start` and `end` is not given.
         start: The first day.
         end: The last day.
+        as_of: Read the history as it stood at this moment. A date means its end.
 
     Returns:
         The file's absolute path.
@@ -64,16 +67,22 @@ def write_report(
     if file.exists() and not file.is_file():
         raise JumpcalError(f"{file} is not a file. Name one, such as report.html.")
     start, end = window(crisis, optional_date(start), optional_date(end))
-    _save(_render(symbol, profile, event_day(event, crisis), start, end), file)
+    _save(_render(symbol, profile, event_day(event, crisis), start, end, as_of), file)
     return file
 
 
 def _render(
-    symbol: str, profile: str | None, event: date | None, start: date | None, end: date | None
+    symbol: str,
+    profile: str | None,
+    event: date | None,
+    start: date | None,
+    end: date | None,
+    as_of: Moment | None,
 ) -> str:
-    database, symbol, profile = locate(symbol, profile)
+    database, symbol, profile = locate(symbol, profile, as_of)
     known = stored_models(database, symbol, profile)
     models = [name for name in known if name in MODELS] or [installed_model(known[0]).name]
+    choices = {"profile": profile, "start": start, "end": end, "as_of": as_of}
     [health] = check_health(database, [symbol], profile, due={})
     with open_views(database, symbol, profile, start, end) as views:
         stored = Stored.read(views, models)
@@ -83,6 +92,7 @@ def _render(
         parts = {
             "symbol": symbol,
             "profile": profile,
+            "as_of": as_of and parse_moment(as_of).isoformat(" ", "seconds"),
             "version": version("jumpcal"),
             "event": event,
             "missing_models": [name for name in known if name not in models],
@@ -94,7 +104,7 @@ def _render(
             "priced_events": tables.priced_events(stored),
             "models": [_model(stored, model) for model in stored.models],
             "studies": {
-                model: _study(symbol, event, model=model, profile=profile, start=start, end=end)
+                model: _study(symbol, event, model=model, **choices)
                 for model in stored.models
                 if event
             },

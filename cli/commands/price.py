@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...config.errors import JumpcalError
-from ..options import Format, FormatOption, ModelOption, ProfileOption, SymbolArgument, date_option
+from ..options import (
+    AsOfOption,
+    Format,
+    FormatOption,
+    ModelOption,
+    ProfileOption,
+    SymbolArgument,
+    date_option,
+)
 from ..output import print_rows
 
 if TYPE_CHECKING:
@@ -50,6 +58,7 @@ def price(
     model: ModelOption = None,
     profile: ProfileOption = None,
     format: FormatOption = Format.TABLE,
+    as_of: AsOfOption = None,
 ) -> None:
     """Price options, with their Greeks, from a stored day's model or surface."""
     if risk_aversion and not density:
@@ -60,7 +69,7 @@ def price(
         raise JumpcalError("Early exercise does not change the density. Drop --american.")
     from ...analysis import pricer
 
-    day = pricer(symbol, trade_date, model, profile=profile, american=american)
+    day = pricer(symbol, trade_date, model, profile=profile, american=american, as_of=as_of)
     if density:
         frame = day.density(expiry, strikes, risk_aversion=risk_aversion, is_morning=morning)
     elif strikes:
@@ -68,11 +77,11 @@ def price(
     else:
         frame = day.smile(expiry, is_morning=morning)
     beyond = _beyond(day, frame, morning)
-    print(_basis(day, frame, beyond) + _misfit(day, frame, profile), file=sys.stderr)
+    print(_basis(day, frame, beyond) + _misfit(day, frame, profile, as_of), file=sys.stderr)
     print_rows(list(frame), frame.to_dict("split")["data"], format)
 
 
-def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None) -> str:
+def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None, as_of: str | None) -> str:
     """A model's prices are no better than its fit."""
     from ...analysis.arguments import locate
     from ...db.read.history import history
@@ -80,7 +89,7 @@ def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None) -> str:
 
     if is_market(day.model_name):
         return ""
-    stored, expiry = locate(day.symbol, profile), frame.at[0, "expiry"]
+    stored, expiry = locate(day.symbol, profile, as_of), frame.at[0, "expiry"]
     columns, rows = history(*stored, day.model_name, day.trade_date, day.trade_date)
     fits = (dict(zip(columns, row, strict=True)) for row in rows)
     error = next(fit["iv_rmse"] for fit in fits if fit.get("expiry", expiry) == expiry)

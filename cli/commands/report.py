@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
-from ..options import CrisisOption, EventOption, ProfileOption, SymbolArgument, date_option
+from ..options import (
+    AsOfOption,
+    CrisisOption,
+    EventOption,
+    ProfileOption,
+    SymbolArgument,
+    date_option,
+)
 
 
 def report(
@@ -19,12 +26,10 @@ def report(
     start: Annotated[date | None, date_option("--from", "The first day to show.")] = None,
     end: Annotated[date | None, date_option("--to", "The last day to show.")] = None,
     profile: ProfileOption = None,
+    as_of: AsOfOption = None,
 ) -> None:
     """Write an interactive report that opens in a browser, with no network."""
     from ...report import write_report
 
-    print(
-        write_report(
-            symbol, output, profile=profile, event=event, crisis=crisis, start=start, end=end
-        )
-    )
+    window = {"event": event, "start": start, "end": end}
+    print(write_report(symbol, output, profile=profile, crisis=crisis, as_of=as_of, **window))

@@ -9,6 +9,7 @@ import typer
 
 from ...config.errors import JumpcalError
 from ..options import (
+    AsOfOption,
     CrisisOption,
     EventOption,
     Format,
@@ -75,6 +76,7 @@ def study(
         ),
     ] = None,
     format: FormatOption = Format.TABLE,
+    as_of: AsOfOption = None,
 ) -> None:
     """Test what changed at an event, in the market and in a model."""
     if part is StudyTable.VIX and vix is None:
@@ -91,6 +93,7 @@ def study(
         end=end,
         vix=vix,
         risk_aversion=risk_aversion,
+        as_of=as_of,
     )
     print(_basis(found, risk_aversion), file=sys.stderr)
     tables = _tables(found)
