@@ -4,7 +4,6 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from ..config.settings import load_settings
 from .options import Format
 from .output import print_rows, printable
 
@@ -13,6 +12,7 @@ def print_plan(
     symbols: Sequence[str], profile: str | None, overrides: Sequence[str], **asked: Any
 ) -> int:
     """Print the plan of the `Request` with the fields `asked`, and return the exit code."""
+    from ..config.settings import load_settings
     from ..flows.preview import COLUMNS, preview
     from ..ledger.runs.request import Request
 

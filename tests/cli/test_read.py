@@ -101,7 +101,7 @@ def test_status_follows_the_latest_day_and_lists_what_went_wrong(database, days)
     assert jumpcal("status").code == 1
 
     store_day(database, simulated_day(FRIDAY))
-    store_day(database, bad_day(MONDAY, "failed", "no reply"))
+    store_day(database, replace(bad_day(MONDAY, "failed", "no reply"), is_set_aside=True))
     finished = jumpcal("status", "SIM", "--format", "json")
     [health] = finished.json()
     assert (finished.code, health["last_good_day"], health["gaps"]) == (0, str(FRIDAY), 1)

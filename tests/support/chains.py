@@ -43,8 +43,9 @@ def numbers(engine, profile="default"):
     return query(
         engine,
         "SELECT trade_date, model, parameter, value, std_error, iv_rmse, warm_start_date "
-        "FROM parameter_history JOIN fit_history USING (symbol, trade_date, profile, model) "
-        f"WHERE profile = '{profile}' ORDER BY 1, 2, 3",
+        "FROM parameter_history p JOIN fit_history f USING (symbol, trade_date, profile, model) "
+        f"WHERE profile = '{profile}' AND p.expiry IS NOT DISTINCT FROM f.expiry "
+        "ORDER BY 1, 2, 3, symbol, p.expiry",
     )
 
 

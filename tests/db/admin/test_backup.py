@@ -32,11 +32,13 @@ def saved(database, tmp_path):
             simulated_day(), dividends=(DividendRecord(DAY + timedelta(9), 0.02, 1.0, "file"),)
         ),
         with_clock(priced_day(DAY)),
-        bad_day(),
+        replace(bad_day(), is_set_aside=True),
         bad_day(DAY + timedelta(1)),
     ):
         store_day(database, day)
     store_alerts(database, DAY, "The spot fell.")
+    query(database, "INSERT INTO jumpcal_lock VALUES ('other', '{}')")
+    query(database, "INSERT INTO jumpcal_notice SELECT max(result_id), true, '{}' FROM day_status")
     assert backup(database, tmp_path / "history.zip") == 2
     return tmp_path / "history.zip"
 
