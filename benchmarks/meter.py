@@ -29,8 +29,8 @@ _PLACES = {
     START_UP: ("<frozen importlib", "/numba/core/dispatcher.py", "/exchange_calendars/"),
     EXPECTATIONS: ("/great_expectations/", "/validation/expectations.py", "/gx_adapter.py"),
     POSTGRES: ("/sqlalchemy/", "/psycopg/", "/db/read/", "/db/write/", "/db/connection.py"),
-    FITTING: ("/tasks/fitting/", "/market/surface.py"),
-    "forwards and vols": ("/tasks/curve.py",),
+    FITTING: ("/market/fitting/", "/market/surface.py"),
+    "forwards and vols": ("/market/curve.py", "/market/selection.py"),
     "reading": ("/feeds/",),
 }
 _OURS = str(Path(__file__).parents[1])
