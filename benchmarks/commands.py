@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from ..db.connection import connect
+from ..db.connection import connect, disconnect
 from ..db.read.query import run_query
 
 _PROGRAM = Path(sys.executable).with_name("jumpcal")
@@ -45,6 +45,7 @@ def scratch_home() -> Iterator[Path]:
         try:
             yield Path(folder)
         finally:
+            disconnect()
             timed("db", "stop")
 
 

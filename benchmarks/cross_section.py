@@ -15,15 +15,15 @@ from sqlalchemy import Engine
 
 from ..config.calendars import sessions
 from ..db import schema
-from ..db.connection import connect, disconnect
+from ..db.connection import connect
 from ..db.read.history_store import HistoryStore
 from ..db.read.query import run_query
 from ..tests.support.histories import eventful_day
 from ..tests.support.records import store_day
 from ..tests.support.sql_examples import EXAMPLE_DAY, sql_examples
 from .commands import scratch_home
-from .storage import QUERY_TARGET_MS, typical
-from .targets import run, show
+from .storage import QUERY_TARGET_MS, show_time
+from .targets import run
 
 _SHORT_DAYS = 21
 _COPIES = """
@@ -79,12 +79,8 @@ def main() -> None:
         count = load(engine := connect(), options.symbols, options.years, options.long)
         print(f"{options.symbols:,} simulated symbols, with {count:,} days in all")
         for title, query in sql_examples("Across symbols").items():
-            show(f"{title}: ms", typical(partial(run_query, engine, query)), most=QUERY_TARGET_MS)
-        show(
-            "the ledger of one long history: ms",
-            typical(HistoryStore(engine, "S1", "default").results),
-        )
-        disconnect()
+            show_time(title, partial(run_query, engine, query), most=QUERY_TARGET_MS)
+        show_time("the ledger of one long history", HistoryStore(engine, "S1", "default").results)
 
 
 if __name__ == "__main__":

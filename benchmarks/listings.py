@@ -49,10 +49,10 @@ class _Listing:
     """In vol."""
 
 
-def write_market(folder: Path, symbols: int, days: int = 2, seed: int = 0) -> list[Path]:
+def write_market(folder: Path, symbols: int, days: int = 2) -> list[Path]:
     """The files, oldest first. Markets of all sizes have the same mix."""
     folder.mkdir(parents=True, exist_ok=True)
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     dates = sessions("XNYS", _FIRST_DAY, _FIRST_DAY + timedelta(2 * days + 7))[:days]
     names = ["".join(each) for each in islice(product(ascii_uppercase, repeat=4), symbols)]
     sizes = _MEDIAN_ROWS * np.exp(_LOG_SPREAD * norm.isf((np.arange(symbols) + 0.5) / symbols))

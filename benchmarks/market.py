@@ -8,7 +8,6 @@ from the first as any evening's does. Exits with 1 if a target is missed.
 
 import argparse
 import os
-import platform
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,7 @@ from statistics import median
 
 import psutil
 
-from ..db.connection import connect, disconnect, embedded_server
+from ..db.connection import connect, embedded_server
 from ..db.read.query import run_query
 from . import meter, samples
 from .commands import scratch_home
@@ -121,7 +120,6 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--peer-days", type=int, default=SOLVED_DAYS)
     options = parser.parse_args()
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with scratch_home() as home:
         connect()
         evening(write_market(home / "compiling", 10, days=1)[0], "compiling", 1)
@@ -131,7 +129,6 @@ def main() -> None:
         if sizes[1:]:
             growth = runs[-1].work / runs[0].work / (sizes[-1] / sizes[0])
             show("processor time a symbol, the largest market over the smallest", growth, most=1.2)
-        disconnect()
 
 
 if __name__ == "__main__":

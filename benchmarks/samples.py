@@ -37,17 +37,15 @@ class Sample:
         with open_source(str(self.source), self.symbol, Settings()) as source:
             return source.days
 
-    def quotes(self, start: date | None = None, end: date | None = None) -> Iterator[Quotes]:
+    def quotes(self) -> Iterator[Quotes]:
         """The quotes that the pipeline fits on each good day."""
-        return (quotes_of(market.fitted) for market in self.markets(start, end))
+        return (quotes_of(market.fitted) for market in self.markets())
 
-    def markets(
-        self, start: date | None = None, end: date | None = None, every: int = 1
-    ) -> Iterator[MarketState]:
+    def markets(self, every: int = 1) -> Iterator[MarketState]:
         """The good days among every so many, with the default settings."""
         settings = Settings()
         instrument = settings.instrument(self.symbol)
-        with open_source(str(self.source), self.symbol, settings, start=start, end=end) as source:
+        with open_source(str(self.source), self.symbol, settings) as source:
             days = source.days
             rates = self.rates and open_rates(str(self.rates), settings, days[0], days[-1])
             for day in (day for day in days[::every] if is_session(instrument.calendar, day)):
@@ -61,11 +59,6 @@ def real(title: str, symbol: str, name: str, rates: str | None = None) -> Sample
     source = DATA / "chains" / name
     rate_file = DATA / "rates" / rates if rates else None
     return Sample(title, symbol, source, rate_file) if source.exists() else None
-
-
-def closes(name: str) -> Path:
-    """A published index's history."""
-    return DATA / "closes" / name
 
 
 def simulated(folder: Path, days: int, strikes: int) -> Sample:

@@ -5,17 +5,12 @@
 With no argument it runs all four parts. Exits with 1 if a target is missed.
 """
 
-import os
-import platform
 import sys
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import TypeVar
 
 import numpy as np
 
@@ -26,9 +21,8 @@ from . import peers, samples
 from .commands import backfill, one_core, scratch_home, seconds_a_day, timed
 from .kernel import kernel
 from .steps import steps
-from .targets import run, show
+from .targets import median_time, run, show
 
-_T = TypeVar("_T")
 SOLVED_DAYS = 10
 _ROUNDS = 5
 _SAME_ERROR = 1e-4
@@ -98,7 +92,7 @@ class FitProblem:
     def solved(self, solver: peers.Solver, runs: int = 1) -> tuple[float, float]:
         """The median seconds, and the error as jumpcal's pricer scores it."""
         work = partial(solver, self.strikes, self.days, self.vols, self.start)
-        seconds, model = _median_time(work, runs)
+        seconds, model = median_time(work, runs)
         vols = model_vols(model, 1.0, self.strikes, self.days / 365)
         return seconds, float(np.sqrt(np.mean((vols - self.vols) ** 2)))
 
@@ -146,21 +140,11 @@ def decade(home: Path) -> None:
     show("peak memory: MB", max(one.megabytes, two.megabytes), most=1000)
 
 
-def _median_time(work: Callable[[], _T], runs: int) -> tuple[float, _T]:
-    times, results = [], []
-    for _ in range(runs):
-        began = time.perf_counter()
-        results.append(work())
-        times.append(time.perf_counter() - began)
-    return median(times), results[-1]
-
-
 def main() -> None:
     """Run the parts named on the command line."""
     parts = {part.__name__: part for part in (solve, scaling, commands, decade)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(__doc__)
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with scratch_home() as home:
         backfill(*samples.simulated(home, 2, 9).arguments())  # compiles, and makes the databases
         for name in sys.argv[1:] or parts:

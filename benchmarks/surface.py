@@ -6,7 +6,6 @@ Exits with 1 if a target is missed. The parts on real chains are left out where 
 """
 
 import time
-from collections.abc import Callable
 from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
@@ -16,7 +15,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ..analysis.closes import read_closes
 from ..analysis.simulation import CALM, CRISIS, FIRST_DAY, simulate
+from ..config.reading import Reading
 from ..engine import Bates, Heston, Merton, calibrate, price, risk
 from ..engine.implied.surface.fitting import fit_surface
 from ..engine.numerics.arrays import Floats
@@ -28,7 +29,7 @@ from ..market.records import DELTAS, TERMS, SurfaceRecord
 from ..market.state import MarketState, quotes_of
 from ..market.surface import quote_vols, surface_record
 from . import samples
-from .targets import run, show
+from .targets import median_time, run, show
 
 _MONTH = 30 / 365
 _MONTHLY = 28 * np.array([0, 1, 2, 3, 6, 9, 12, 18, 27])  # days after the first expiry
@@ -51,10 +52,11 @@ def speed(markets: list[MarketState]) -> None:
     ours = theirs = 0.0
     days = list(pairwise(markets))[::2]
     for before, market in days:
-        ours += _seconds(partial(_record, market))
+        ours += median_time(partial(_record, market), clock=time.process_time)[0]
         for model in (Bates, Merton, Heston):
             prior = calibrate(model, quotes_of(before.fitted)).model
-            theirs += _seconds(partial(calibrate, model, quotes_of(market.fitted), None, prior))
+            fit = partial(calibrate, model, quotes_of(market.fitted), None, prior)
+            theirs += median_time(fit, clock=time.process_time)[0]
     show("the surface and its measures, ms a day", 1e3 * ours / len(days))
     show("as a share of the three models' time, %", 100 * ours / theirs, most=25)
 
@@ -62,10 +64,10 @@ def speed(markets: list[MarketState]) -> None:
 def cboe(markets: list[MarketState], records: list[SurfaceRecord]) -> None:
     """Show the VIX measures against Cboe's closes, and the crash probability against a spread."""
     found = _history(markets, records)
-    apart = np.array([market.spot for market in markets]) / _closes("SPX", found, ".gz") - 1
+    apart = np.array([market.spot for market in markets]) / _closes("SPX_History.csv.gz", found) - 1
     is_close = np.abs(apart) < 0.001  # the chains were not all taken at the close
     for name, index, most in (("9d", "VIX9D", 0.5), ("30d", "VIX", 0.25), ("93d", "VIX3M", 0.25)):
-        gaps = 100 * found[f"vix_{name}"].to_numpy() - _closes(index, found)
+        gaps = 100 * found[f"vix_{name}"].to_numpy() - _closes(f"{index}_History.csv", found)
         show(f"vix_{name} against {index}: median error, points", _median(gaps), most=most)
         show(f"  on the {is_close.sum()} days within 0.1% of SPX's close", _median(gaps[is_close]))
         show("  correlation with the spot's gap to that close", np.corrcoef(gaps, apart)[0, 1])
@@ -88,7 +90,8 @@ def vdax(markets: list[MarketState]) -> None:
     """Compare with the VDAX. The grid ends 10% from the spot, so it misses more as vol rises."""
     print(f"DAX against VDAX: {len(markets)} days")
     found = _history(markets, [_record(market) for market in markets])
-    closes = pd.read_csv(samples.closes("VDAX.csv"), index_col="Date", parse_dates=True).VDAX
+    path = samples.DATA / "closes" / "VDAX.csv"
+    closes = pd.read_csv(path, index_col="Date", parse_dates=True).VDAX
     closes = closes.reindex(found.index).to_numpy()
     show("vix_30d: correlation", np.corrcoef(found.vix_30d, closes)[0, 1], least=0.98)
     for low, high in pairwise((0, 20, 30, 100)):
@@ -140,9 +143,10 @@ def _history(markets: list[MarketState], records: list[SurfaceRecord]) -> pd.Dat
     return pd.DataFrame([asdict(record.measures) for record in records], days)
 
 
-def _closes(index: str, history: pd.DataFrame, packed: str = "") -> Floats:
-    path = samples.closes(f"{index}_History.csv{packed}")
-    return pd.read_csv(path, index_col=0, parse_dates=True).loc[history.index].to_numpy()[:, -1]
+def _closes(name: str, history: pd.DataFrame) -> Floats:
+    """A published index on the days of `history`."""
+    closes = read_closes(str(samples.DATA / "closes" / name), Reading())
+    return closes.reindex(history.index).to_numpy()
 
 
 def _left_out(market: MarketState) -> float:
@@ -205,12 +209,6 @@ def _grid(model: Bates) -> Floats:
         deltas = ndtr(vols * years**0.5 / 2 - k / (vols * years**0.5))
         rows.append(np.interp(np.array(DELTAS) / 100 % 1, deltas, vols))
     return np.concatenate(rows)
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    began = time.process_time()
-    work()
-    return time.process_time() - began
 
 
 def _median(gaps: Floats) -> float:

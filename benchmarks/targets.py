@@ -1,11 +1,29 @@
-"""Printing each figure beside its target."""
+"""Timing a piece of work, and printing each figure beside its target."""
 
+import os
+import platform
 import sys
+import time
 from collections.abc import Callable
+from statistics import median
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+_T = TypeVar("_T")
 _missed: list[str] = []
+
+
+def median_time(
+    work: Callable[[], _T], runs: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, _T]:
+    """The median seconds of so many runs, and the last one's result."""
+    times, results = [], []
+    for _ in range(runs):
+        began = clock()
+        results.append(work())
+        times.append(clock() - began)
+    return median(times), results[-1]
 
 
 def show(what: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
@@ -20,6 +38,7 @@ def show(what: str, value: float, *, least: float | None = None, most: float | N
 
 def run(main: Callable[[], None]) -> None:
     """Run a benchmark with BLAS on one thread, and exit with 1 if it missed a target."""
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with threadpool_limits(1):
         main()
     sys.exit(bool(_missed))
