@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from ..config.calendars import is_session, session_close, session_on_or_before
+from ..config.calendars import session_close, session_on_or_after, session_on_or_before
 from ..engine import Bates, FourierModel, price
 from ..engine.numerics.arrays import Complexes, Floats
 from ..engine.pricing.black import black_price, black_vega
@@ -67,9 +67,7 @@ def simulate(
     crash_day = days // 2 + 1 if crash_day is None else crash_day
     day, spot, model = start - timedelta(days=1), 4000.0, CALM
     for number in range(1, days + 1):
-        day += timedelta(days=1)
-        while not is_session(_CALENDAR, day):
-            day += timedelta(days=1)
+        day = session_on_or_after(_CALENDAR, day + timedelta(days=1))
         if number == crash_day:
             spot, model = spot * (1 + _CRASH), CRISIS
         elif number > 1:

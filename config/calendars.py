@@ -67,6 +67,13 @@ def session_on_or_before(calendar: str, day: date) -> date:
     return day
 
 
+def session_on_or_after(calendar: str, day: date) -> date:
+    """`day` if it is a session, else the first one after it."""
+    while not is_session(calendar, day):
+        day += _DAY
+    return day
+
+
 def session_open(calendar: str, day: date) -> datetime:
     """When trading starts on `day`, in the exchange's zone. A holiday has the usual hours."""
     return _hours(calendar, day, 0)

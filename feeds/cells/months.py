@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ...config.calendars import is_session, session_on_or_before
+from ...config.calendars import is_session, session_on_or_after, session_on_or_before
 from ...config.errors import JumpcalError
 from .dates import read_day
 
@@ -121,10 +121,8 @@ class ExpiryRule:
 
     def rolled(self, day: date) -> date:
         """`day`, or the session to which the exchange moves an expiry that is due on it."""
-        step = _DAY if self._clause(Month(day.year, day.month))["rolls_on"] else -_DAY
-        while not is_session(self.calendar, day):
-            day += step
-        return day
+        rolls_on = self._clause(Month(day.year, day.month))["rolls_on"]
+        return (session_on_or_after if rolls_on else session_on_or_before)(self.calendar, day)
 
     def settlement_after(self, day: date) -> date:
         """`day`, unless it is the last trading day of options that settle the morning after."""

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ...config.calendars import is_session, session_on_or_before
+from ...config.calendars import is_session, session_on_or_after, session_on_or_before
 from ...feeds.chain import Chain
 from ..expiries import ExpiryQuotes
 from ..forwards import Implied, imply
@@ -89,7 +89,4 @@ def _years(chain: Chain, ex_date: date) -> float:
 
 
 def _ex_date(chain: Chain, years: float) -> date:
-    day = chain.trade_date + timedelta(round(years * 365) + 1)
-    while not is_session(chain.calendar, day):
-        day += _DAY
-    return day
+    return session_on_or_after(chain.calendar, chain.trade_date + timedelta(round(years * 365) + 1))
