@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.implied.parity import Pairs
-from .quote_table import typical
+from ..feeds.ladders import median
 from .state import Columns, MarketState, by_expiry, take
 
 _FIRM_PAIRS = 3
@@ -33,7 +33,7 @@ class ExpiryQuotes:
 
     def stated(self, column: str) -> float:
         """What the file says of the forward or the rate, or NaN."""
-        return typical(self.quotes[column])
+        return median(self.quotes[column])
 
 
 def split(market: MarketState) -> list[ExpiryQuotes]:

@@ -1,7 +1,5 @@
 """A chain as sorted arrays, and what can be measured on it before any forward is known."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -30,12 +28,6 @@ def from_chain(chain: Chain) -> tuple[Basis, Columns]:
         "is_adjusted": is_flagged | (_is_adjusted(frame) & (basis != "vols")),
     }
     return basis, take(quotes, _order(quotes))
-
-
-def typical(values: np.ndarray) -> float:
-    """The median of the values that are present, or NaN."""
-    present = values[~np.isnan(values)]
-    return float(np.median(present)) if present.size else math.nan
 
 
 def copy_numbers(quotes: Columns) -> np.ndarray:

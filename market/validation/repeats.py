@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 from pandas.util import hash_array
 
-from ..quote_table import typical
+from ...feeds.ladders import median
 from ..state import Basis, Columns
-
-REPEAT, NO_TRADE = "a repeat of the previous chain", "a stale repeat of an earlier session"
 
 _MANY_TRADED = 100
 _MANY_VALUES = 100
@@ -47,11 +45,11 @@ def may_rest(quotes: Columns, basis: Basis, previous: Columns) -> bool:
 
     Coarse prices can if it moved by less than their spread. Vols can whenever it moved.
     """
-    moves = (abs(typical(quotes[name]) - typical(previous[name])) for name in ("spot", "forward"))
+    moves = (abs(median(quotes[name]) - median(previous[name])) for name in ("spot", "forward"))
     move = next((move for move in moves if move > 0), 0)
     if basis == "vols":
         return move > 0
-    return is_coarse(quotes) and 0 < move < typical(quotes["spread"])
+    return is_coarse(quotes) and 0 < move < median(quotes["spread"])
 
 
 def _is_among(quotes: Columns, previous: Columns, *names: str) -> np.ndarray:

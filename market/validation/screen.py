@@ -8,6 +8,7 @@ import numpy as np
 
 from ...config.profile import Profile
 from ...feeds.chain import Chain
+from ...feeds.ladders import median
 from ...feeds.problems import has_impossible_date
 from .. import quote_table
 from ..state import Basis, Columns, MarketState, take, unscreened
@@ -36,7 +37,7 @@ def screen(
     if market.rejection:
         return market
     basis, quotes = quote_table.from_chain(chain)
-    market = replace(market, basis=basis, quotes=quotes, spot=quote_table.typical(quotes["spot"]))
+    market = replace(market, basis=basis, quotes=quotes, spot=median(quotes["spot"]))
     if market.size:
         market = _judged(market, _of_the_rows(market))
     if market.size:

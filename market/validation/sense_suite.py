@@ -57,6 +57,14 @@ def _contradicted(name: LiteralString) -> tuple[Any, ...]:
     return f"The file's {name} is near what the prices imply.", None, 0.15, note
 
 
+def _far_from_dates(unit: LiteralString) -> tuple[str, None, float, LiteralString]:
+    words = (
+        f"the file's own {unit} to expiry are far from those between its dates. {{dates}}. "
+        f"If it is the column that is wrong, leave it out with {{set:columns.{unit}=}}"
+    )
+    return f"The file's {unit} to expiry are near ours.", None, 1, words
+
+
 _Words = LiteralString | Callable[[float], LiteralString]
 """A template for the fields of `_explained`, or what chooses one by the measure's value."""
 
@@ -120,20 +128,8 @@ _REJECTING: dict[str, tuple[str, float | None, float | None, _Words]] = {
         12,
         "the prices give a vol of {value:,.0%}: the spot is wrong, or {any_units}",
     ),
-    "days_agree": (
-        "The file's days to expiry are near ours.",
-        None,
-        1,
-        "the file's own days to expiry are far from those between its dates. {dates}. "
-        "If it is the column that is wrong, leave it out with {set:columns.days=}",
-    ),
-    "years_agree": (
-        "The file's years to expiry are near ours.",
-        None,
-        1,
-        "the file's own years to expiry are far from those between its dates. {dates}. "
-        "If it is the column that is wrong, leave it out with {set:columns.years=}",
-    ),
+    "days_agree": _far_from_dates("days"),
+    "years_agree": _far_from_dates("years"),
     "vols_agree": (
         "The file's implied vols are near ours.",
         1 / 1.4,

@@ -17,7 +17,6 @@ from ..state import Basis, MarketState
 from .expectations import Rule
 from .gx_adapter import ExpectQuotesToBeBetween
 from .reasons import Reason
-from .repeats import NO_TRADE, REPEAT
 
 _MIN_QUOTED = 0.1
 _MAX_REPEATED, _MAX_COARSE_REPEATED = 0.95, 0.999
@@ -44,12 +43,12 @@ _MEANS: dict[str, tuple[Any, str, LiteralString]] = {  # severity, description, 
     "new_quotes": (
         "critical",
         "The quotes are not those of the previous chain.",
-        REPEAT + ": {share:.0%} of the quotes are unchanged. " + _STALE_SOURCE,
+        "a repeat of the previous chain: {share:.0%} of the quotes are unchanged. " + _STALE_SOURCE,
     ),
     "new_trades": (
         "critical",
         "The trades are not those of the previous chain.",
-        REPEAT + ": {share:.0%} of the trades are unchanged. " + _STALE_SOURCE,
+        "a repeat of the previous chain: {share:.0%} of the trades are unchanged. " + _STALE_SOURCE,
     ),
     "moving_quotes": (
         "warning",
@@ -207,7 +206,7 @@ def _is_fresh(is_busy: bool) -> Rule:
         if not is_busy:
             return "No contract traded on the day; the quotes may be stale."
         return (
-            f"{NO_TRADE}: no contract has traded since {latest}. "
+            f"a stale repeat of an earlier session: no contract has traded since {latest}. "
             "Supply this day's own file, or correct its date"
         )
 
