@@ -1,5 +1,6 @@
 """The driver's errors, turned into messages that name the cause and the fix."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,7 +8,9 @@ import psycopg
 from psycopg import errors
 from sqlalchemy.exc import DBAPIError
 
+from ..config.disk import disk_full
 from ..config.errors import DatabaseError
+from ..config.home import home
 
 SMALL_POOL = (
     "The pooler has no connection to spare. Each run needs one for its lock and shares another: "
@@ -15,8 +18,13 @@ SMALL_POOL = (
 )
 _LOGIN = "Check the user and password in JUMPCAL_DATABASE_URL."
 _MISSING = "Create it, or correct JUMPCAL_DATABASE_URL."
+_MORE_SPACE = (
+    "Have space added on its server, then run the command again. `jumpcal db prune` needs some "
+    "itself, so it helps only after that."
+)
 # A failed connection has no SQLSTATE, so its text is all there is to go by.
 _CONNECTION_FIXES = {
+    "No space left": _MORE_SPACE,
     "password": _LOGIN,
     "authentication failed": _LOGIN,
     "no such user": _LOGIN,
@@ -125,5 +133,7 @@ def _explain(error: BaseException) -> str:
             "Give it a schema of its own: CREATE SCHEMA jumpcal AUTHORIZATION your_role."
         )
     if isinstance(error, errors.DiskFull):
-        return f"The database's disk is full: {reason}. Free some space; see `jumpcal db prune`."
+        if not os.environ.get("JUMPCAL_DATABASE_URL"):
+            return disk_full(home())
+        return f"The database's disk is full: {reason}. {_MORE_SPACE}"
     return f"The database refused the request: {reason}."

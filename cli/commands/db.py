@@ -96,10 +96,12 @@ def prune(
     """Remove old per-quote rows, in every profile unless one is named. Parameters stay."""
     from ...config.instruments import canonical_symbol
     from ...db.admin.prune import prune
+    from ...db.admin.room import making_room
     from ...db.connection import connect
 
     chosen = [canonical_symbol(symbol) for symbol in symbols or ()]
-    pruned = prune(connect(), before, chosen, profile, with_inputs=inputs, only_replaced=replaced)
+    with making_room():
+        pruned = prune(connect(), before, chosen, profile, inputs, replaced)
     also = f" and {_count(pruned.inputs, 'kept input')}" if inputs else ""
     whose = "the replaced results of " * replaced
     print(f"Removed the per-quote rows of {whose}{_count(pruned.days, 'day')}{also}.")

@@ -92,6 +92,7 @@ def _absolute(source: str | None) -> str | None:
 
 
 def _start_services(stack: ExitStack, port: int | None, auth: bool) -> None:
+    from ...config.faults import require_room
     from ...config.home import home
     from ...config.settings import settings_file
     from ...db.connection import connect, stopping_if_idle
@@ -101,6 +102,7 @@ def _start_services(stack: ExitStack, port: int | None, auth: bool) -> None:
     from ...flows.server.local import local_server
     from ...flows.server.reaper import reaper
 
+    require_room()
     if other := served():
         raise JumpcalError(
             f"`jumpcal serve` already runs for this home, at {other.url}. Stop that one first."

@@ -7,6 +7,7 @@ when none is left. Unlike a pid file, it cannot outlive a crash or be copied wit
 
 import fcntl
 import os
+import re
 import secrets
 import shutil
 import signal
@@ -19,12 +20,14 @@ from pathlib import Path
 
 import psutil
 
+from ...config.disk import disk_full, is_full, keep_reserve
 from ...config.errors import DatabaseError
 from . import programs
 
 _HOST = "127.0.0.1"
 _NAME = "jumpcal"
 _PATIENCE_SECONDS = 120
+_FATAL = re.compile(r"\b(FATAL|PANIC):")
 
 _SETTINGS = f"""
 listen_addresses = '{_HOST}'
@@ -35,6 +38,11 @@ io_method = sync
 random_page_cost = 1.1
 log_checkpoints = off
 """
+_SHORT_LOG = (
+    "-c max_wal_size=32MB -c min_wal_size=32MB -c checkpoint_completion_target=0 "
+    "-c wal_compression=on -c wal_level=minimal -c max_wal_senders=0"
+)
+"""For a disk with no room for the reserve. The write-ahead log would otherwise grow to 1 GB."""
 # The superuser has no password, so nobody can log in with the right to run programs or read files.
 _ACCESS = f"host all all {_HOST}/32 scram-sha-256\n"
 _FIRST_STATEMENTS = f"""
@@ -53,7 +61,8 @@ class EmbeddedServer:
     def start(self) -> dict[str, str]:
         """Start it unless it runs, and return libpq's parameters for connecting to it."""
         with self._control() as running:
-            port = self._wait_until_settled(running) or self._launch(running)
+            has_room = keep_reserve(self.folder)
+            port = self._wait_until_settled(running) or self._launch(running, has_room)
             return {
                 "host": _HOST,
                 "port": str(port),
@@ -101,6 +110,8 @@ class EmbeddedServer:
                 fcntl.flock(control, fcntl.LOCK_EX)
                 yield running.fileno()
         except OSError as error:
+            if is_full(self.folder):
+                raise DatabaseError(disk_full(self.folder)) from None
             raise DatabaseError(
                 f"Cannot run the embedded Postgres in {self.folder}: {error}. Set JUMPCAL_HOME to "
                 "a local folder of your own, or JUMPCAL_DATABASE_URL to another server."
@@ -130,7 +141,7 @@ class EmbeddedServer:
             return []
         return [line.strip() for line in text.splitlines()]
 
-    def _launch(self, running: int) -> int:
+    def _launch(self, running: int, has_room: bool) -> int:
         if not self._cluster.exists():
             self._create(running)
         self._check_version()
@@ -142,7 +153,8 @@ class EmbeddedServer:
             port = self._choose_port()
             try:
                 wait = f"--timeout={_PATIENCE_SECONDS}"
-                self._run(running, self._cluster, "pg_ctl", "start", "-s", wait, "-o", f"-p {port}")
+                options = f"-p {port} {'' if has_room else _SHORT_LOG}"
+                self._run(running, self._cluster, "pg_ctl", "start", "-s", wait, "-o", options)
             except DatabaseError:
                 if _free_port(port) or self._pid_file():  # not a lost race for the port
                     raise
@@ -189,7 +201,8 @@ class EmbeddedServer:
         port = (last.isdigit() and _free_port(int(last))) or _free_port(0)
         if not port:
             raise OSError(f"no port can be opened on {_HOST}")
-        note.write_text(str(port))
+        if str(port) != last:
+            note.write_text(str(port))
         return port
 
     def _run_as_superuser(self, running: int, cluster: Path, script: str) -> None:
@@ -199,14 +212,22 @@ class EmbeddedServer:
     def _run(
         self, running: int, cluster: Path, program: str, *arguments: str, script: str = ""
     ) -> None:
-        if not programs.run(
+        earlier = self._log.stat().st_size if self._log.exists() else 0
+        if programs.run(
             program, arguments, cluster=cluster, log=self._log, lock=running, script=script
         ):
-            last_lines = self._log.read_text(errors="replace").strip().splitlines()[-5:]
-            raise DatabaseError(
-                "The embedded Postgres did not start. Mend the cause, or set JUMPCAL_DATABASE_URL "
-                f"to another server. {self._log} ends:\n  " + "\n  ".join(last_lines)
-            )
+            return
+        said = self._log.read_bytes()[earlier:].decode(errors="replace").strip()
+        if is_full(self.folder) or "No space left" in said:  # the log may have had no room either
+            raise DatabaseError(f"The embedded Postgres did not start. {disk_full(self.folder)}")
+        lines = said.splitlines()
+        # What follows the first fatal line is Postgres's shutdown, and its cause stands just above.
+        fatal = next((n for n, line in enumerate(lines) if _FATAL.search(line)), len(lines) - 3)
+        raise DatabaseError(
+            "The embedded Postgres did not start. Mend the cause, or set JUMPCAL_DATABASE_URL to "
+            f"another server. {self._log} says:\n  "
+            + "\n  ".join(lines[max(fatal - 2, 0) : fatal + 3])
+        )
 
 
 def _is_alive(pid: int) -> bool:

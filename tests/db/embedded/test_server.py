@@ -207,3 +207,11 @@ finally:
 def test_it_runs_for_an_ordinary_user(open_folder):
     command = [sys.executable, "-c", AS_NOBODY, open_folder]
     assert subprocess.check_output(command, text=True).split() == ["jumpcal", "True"]
+
+
+def test_a_failed_start_shows_its_own_cause_and_no_earlier_lines(home):
+    with (home / "postgres" / "data" / "postgresql.conf").open("a") as settings:
+        settings.write("shared_buffers = plenty\n")
+    with pytest.raises(DatabaseError, match=r'"shared_buffers": "plenty"') as raised:
+        connect()
+    assert "is shut down" not in str(raised.value)
