@@ -27,6 +27,7 @@ from . import programs
 _HOST = "127.0.0.1"
 _NAME = "jumpcal"
 _PATIENCE_SECONDS = 120
+_SHUTDOWN_SECONDS = 20
 _FATAL = re.compile(r"\b(FATAL|PANIC):")
 
 _SETTINGS = f"""
@@ -86,7 +87,15 @@ class EmbeddedServer:
         with self._control() as running:
             if not self._wait_until_settled(running):
                 return False
-            os.kill(int(self._pid_file()[0]), signal.SIGINT)
+            os.kill(pid := int(self._pid_file()[0]), signal.SIGINT)
+            deadline = time.monotonic() + _SHUTDOWN_SECONDS
+            while _is_alive(pid) and time.monotonic() < deadline:
+                time.sleep(0.02)
+            # Postgres can hang if it is stopped while it recovers from a crash, as on a full
+            # disk. Its immediate shutdown loses nothing: the next start replays the log.
+            if _is_alive(pid):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGQUIT)
             fcntl.flock(running, fcntl.LOCK_EX)
             return True
 

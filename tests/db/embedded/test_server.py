@@ -215,3 +215,15 @@ def test_a_failed_start_shows_its_own_cause_and_no_earlier_lines(home):
     with pytest.raises(DatabaseError, match=r'"shared_buffers": "plenty"') as raised:
         connect()
     assert "is shut down" not in str(raised.value)
+
+
+def test_a_shutdown_that_hangs_is_forced_and_loses_nothing(home, monkeypatch):
+    monkeypatch.setattr("jumpcal.db.embedded.server._SHUTDOWN_SECONDS", 0.1)
+    with connect().begin() as connection:
+        connection.exec_driver_sql("CREATE TABLE note AS SELECT 7")
+    disconnect()
+    children = postmaster(home).children()
+    next(child for child in children if "checkpointer" in child.cmdline()[0]).suspend()
+    assert embedded_server().stop()
+    with connect().begin() as connection:
+        assert connection.exec_driver_sql("TABLE note").scalar_one() == 7
