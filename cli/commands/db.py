@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -123,22 +124,24 @@ def drop(
     """Remove whole histories, in every profile unless one is named. Without --yes, list them."""
     from ...config.instruments import canonical_symbol
     from ...db.admin.drop import drop, droppable
+    from ...db.admin.room import making_room
     from ...db.connection import connect
 
     if not symbols and not profile:
         raise JumpcalError("Name the symbols to remove, or a whole profile with --profile NAME.")
-    engine, chosen = connect(), [canonical_symbol(symbol) for symbol in symbols or ()]
-    columns, rows = droppable(engine, chosen, profile)
-    if not rows:
-        raise JumpcalError("No such history is stored. `jumpcal status` lists those that are.")
-    print_rows(columns, rows, Format.TABLE)
-    these = "this history" if len(rows) == 1 else f"these {len(rows):,} histories"
-    if not yes:
-        print(f"Nothing was removed. To remove {these} for good, add --yes.")
-        return
-    for name in sorted({row[1] for row in rows}):
-        command = shlex.join(["jumpcal", "db", "drop", *chosen, "--profile", name, "--yes"])
-        drop(engine, chosen, name, command, lambda: print("Waiting for a run", file=sys.stderr))
+    with making_room() if yes else nullcontext():
+        engine, chosen = connect(), [canonical_symbol(symbol) for symbol in symbols or ()]
+        columns, rows = droppable(engine, chosen, profile)
+        if not rows:
+            raise JumpcalError("No such history is stored. `jumpcal status` lists those that are.")
+        print_rows(columns, rows, Format.TABLE)
+        these = "this history" if len(rows) == 1 else f"these {len(rows):,} histories"
+        if not yes:
+            print(f"Nothing was removed. To remove {these} for good, add --yes.")
+            return
+        for name in sorted({row[1] for row in rows}):
+            command = shlex.join(["jumpcal", "db", "drop", *chosen, "--profile", name, "--yes"])
+            drop(engine, chosen, name, command, lambda: print("Waiting for a run", file=sys.stderr))
     print(f"Removed {these}.")
 
 

@@ -64,6 +64,17 @@ def test_a_database_that_filled_its_disk_is_pruned_and_takes_days_again(disk):
     assert days() == stored + 1
 
 
+def test_a_history_is_dropped_with_no_byte_free(disk):
+    for number in range(8):
+        store(number)
+    disconnect()
+    embedded_server().stop()
+    fill(disk)
+    dropped = jumpcal("db", "drop", "SIM", "--yes")
+    assert (dropped.code, days()) == (0, 0), dropped.err
+    assert shutil.disk_usage(disk).free > 64 << 20  # more than the reserve gave
+
+
 def test_a_server_that_cannot_start_names_the_disk_and_what_pruning_needs(disk):
     store(0)
     disconnect()
