@@ -126,20 +126,20 @@ def _start_services(stack: ExitStack, port: int | None, auth: bool) -> None:
 
 
 def _run(parameters: dict[str, dict[str, Any]], settings: "Settings", now: bool) -> None:
-    import asyncio
-
     from prefect.deployments import run_deployment
     from prefect.runner import Runner
 
     from ...flows.server.schedule import evening_deployment
+    from ...flows.server.stopping import leave_for_next_start, run_until_stopped
 
-    runner = Runner("jumpcal", limit=_RUNS_AT_ONCE)
+    runner, ids = Runner("jumpcal", limit=_RUNS_AT_ONCE), dict[str, Any]()
     for symbol, own in parameters.items():
         deployment = evening_deployment(symbol, settings, own)
-        deployment_id: Any = runner.add_deployment(deployment)
+        ids[symbol] = runner.add_deployment(deployment)
         schedule: Any = (deployment.schedules or [])[0].schedule
         print(f"{symbol} is scheduled: cron {schedule.cron}, {schedule.timezone} time.")
         if now:
-            run_deployment(deployment_id, timeout=0)  # pyright: ignore[reportUnusedCoroutine]
+            run_deployment(ids[symbol], timeout=0)  # pyright: ignore[reportUnusedCoroutine]
     print("Waiting for the close. Ctrl-C stops.", flush=True)
-    asyncio.run(runner.start())
+    for line in leave_for_next_start(ids, settings, stopped_at=run_until_stopped(runner)):
+        typer.echo(line, err=True)

@@ -1,10 +1,18 @@
+import os
+import signal
+from datetime import UTC, datetime, timedelta
+
 import httpx
 import pytest
+from prefect.client.orchestration import get_client
+from prefect.states import Cancelled
 
 from jumpcal.db.connection import embedded_server
+from support.chains import write_days
 from support.commands import jumpcal
 from support.prefect import assert_guarded
 from support.processes import free_port, have_ended, running, wait_for
+from support.schedules import scheduled_run
 
 
 def test_serve_starts_everything_runs_each_symbol_and_stops_cleanly(market, tmp_path):
@@ -56,3 +64,45 @@ def test_nothing_starts_without_something_to_run(symbols, message, tmp_path):
     finished = jumpcal("serve", *symbols)
     assert (finished.code, message in finished.err) == (2, True)
     assert not (tmp_path / "home").exists()
+
+
+@pytest.mark.parametrize(
+    ("stop", "moment"), [(signal.SIGTERM, "AwaitingRetry"), (signal.SIGINT, "Running")]
+)
+def test_a_scheduled_run_outlasts_a_stop_and_the_webhook_is_told(
+    pipeline, hook, tmp_path, stop, moment
+):
+    """SIGTERM comes as a try ends. Ctrl-C comes in the middle of one, and reaches every process."""
+    (chains := tmp_path / "chains").mkdir()
+    profile = stop.name.lower()  # a deployment of its own
+    command = ("jumpcal", "serve", "SIM", "--source", chains, "--profile", profile)
+    env = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "JUMPCAL_MODELS": "merton"}
+    env["JUMPCAL_RETRY_MINUTES"] = "60"
+    due = datetime(2024, 1, 3, 23, 30, tzinfo=UTC)
+
+    def state(run):
+        return client.read_flow_run(run.id).state
+
+    with get_client(sync_client=True) as client:
+        with running(*command, env=env, start_new_session=True) as serve:
+            serve.until(lambda: "Ctrl-C" in serve.output)
+            deployment = client.read_deployment_by_name(f"daily/SIM-{profile}").id
+            unwanted = scheduled_run(client, deployment, due + timedelta(days=50 * 365))
+            client.set_flow_run_state(unwanted.id, Cancelled(), force=True)
+            run = scheduled_run(client, deployment, due)
+            serve.until(lambda: state(run).name == moment)
+            (os.killpg if stop == signal.SIGINT else os.kill)(serve.pid, stop)
+            output = serve.finish()
+        assert (state(run).name, state(unwanted).name) == ("AwaitingRetry", "Cancelled"), output
+        (told,) = hook.bodies[-1]["failures"]
+        assert "run of SIM unfinished" in told
+        assert told in output
+
+        if stop == signal.SIGTERM:
+            return  # one restart shows that a waiting run is taken up
+        write_days(chains, 2)
+        with running(*command, env=env) as serve:
+            serve.until(lambda: state(run).is_final())
+            serve.terminate()
+            assert "unfinished" not in serve.finish()
+        assert state(run).name == "Completed"
