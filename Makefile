@@ -2,10 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
 
-.PHONY: demo test lint compiled bench constraints
+.PHONY: demo check test lint compiled bench constraints
 
 demo: .venv/.product
 	$(BIN)/jumpcal demo
+
+check: .venv/.dev
+	$(MAKE) --jobs 2 lint compiled
+	$(BIN)/pytest --quick --numprocesses 2 --dist worksteal
 
 test: .venv/.dev
 	$(MAKE) --jobs 2 lint compiled

@@ -17,6 +17,7 @@ pytest_plugins = [
     "support.markets",
     "support.postgres",
     "support.prefect",
+    "support.quick",
     "support.webhook",
 ]
 

@@ -14,8 +14,6 @@ from support.commands import jumpcal
 from support.postgres import query
 from support.records import DAY, simulated_day, store_day
 
-pytestmark = pytest.mark.server
-
 PRUNE = "`jumpcal db prune --before DATE`"
 
 
