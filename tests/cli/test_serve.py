@@ -78,7 +78,7 @@ def test_a_scheduled_run_outlasts_a_stop_and_the_webhook_is_told(
     command = ("jumpcal", "serve", "SIM", "--source", chains, "--profile", profile)
     env = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "JUMPCAL_MODELS": "merton"}
     env["JUMPCAL_RETRY_MINUTES"] = "60"
-    due = datetime(2024, 1, 3, 23, 30, tzinfo=UTC)
+    due = datetime(2024, 1, 3, 23, 45, tzinfo=UTC)  # not when serve's own schedule makes a run
 
     def state(run):
         return client.read_flow_run(run.id).state
@@ -87,7 +87,7 @@ def test_a_scheduled_run_outlasts_a_stop_and_the_webhook_is_told(
         with running(*command, env=env, start_new_session=True) as serve:
             serve.until(lambda: "Ctrl-C" in serve.output)
             deployment = client.read_deployment_by_name(f"daily/SIM-{profile}").id
-            unwanted = scheduled_run(client, deployment, due + timedelta(days=50 * 365))
+            unwanted = scheduled_run(client, deployment, due + timedelta(days=20_000))
             client.set_flow_run_state(unwanted.id, Cancelled(), force=True)
             run = scheduled_run(client, deployment, due)
             serve.until(lambda: state(run).name == moment)
@@ -102,7 +102,8 @@ def test_a_scheduled_run_outlasts_a_stop_and_the_webhook_is_told(
             return  # one restart shows that a waiting run is taken up
         write_days(chains, 2)
         with running(*command, env=env) as serve:
-            serve.until(lambda: state(run).is_final())
+            serve.until(lambda: "Ctrl-C" in serve.output and state(run).is_final())
+            serve.until(lambda: len(serve.descendants()) == 1)  # only the reaper is left
             serve.terminate()
             assert "unfinished" not in serve.finish()
         assert state(run).name == "Completed"
