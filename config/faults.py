@@ -6,9 +6,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from .disk import disk_full, is_full
 from .errors import JumpcalError, UnexpectedError
-from .home import home
+from .home import disk_full, home, is_full
 from .logs import log_file, logger, redacted
 
 _LONGEST_CAUSE = 200

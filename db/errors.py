@@ -8,9 +8,8 @@ import psycopg
 from psycopg import errors
 from sqlalchemy.exc import DBAPIError
 
-from ..config.disk import disk_full
 from ..config.errors import DatabaseError
-from ..config.home import home
+from ..config.home import disk_full, home
 
 SMALL_POOL = (
     "The pooler has no connection to spare. Each run needs one for its lock and shares another: "

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from psycopg.errors import DiskFull
 
-from ...config.disk import RESERVE, RESERVE_BYTES, is_full
+from ...config.home import RESERVE, RESERVE_BYTES, is_full
 from ..connection import connect, disconnect, driver, embedded_server, external_url
 from ..errors import explained
 

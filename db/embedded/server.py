@@ -20,8 +20,8 @@ from pathlib import Path
 
 import psutil
 
-from ...config.disk import disk_full, is_full, keep_reserve
 from ...config.errors import DatabaseError
+from ...config.home import disk_full, is_full, keep_reserve
 from . import programs
 
 _HOST = "127.0.0.1"
