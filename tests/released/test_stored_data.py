@@ -5,11 +5,12 @@ import json
 import re
 import shutil
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from zipfile import ZipFile
 
 import pandas as pd
+import psycopg
 import pytest
 
 from jumpcal.analysis import pricer
@@ -66,15 +67,52 @@ def test_a_restore_leaves_a_users_own_view_standing(frozen, database):
     assert query(database, "TABLE mine").count(("AMER",)) == 2
 
 
-def test_a_database_of_that_release_is_migrated_on_first_use(frozen, database):
+def load_unmigrated(frozen, database):
+    """Make `database` what that release left behind."""
     with ZipFile("backup.zip") as archive, database.begin() as connection:
         manifest = backup._read_manifest(archive, frozen)
         connection.exec_driver_sql("DROP SCHEMA jumpcal CASCADE; CREATE SCHEMA jumpcal")
         upgrade_to(connection, manifest.revision)
         for table in manifest.tables:
             backup._load_table(driver(connection), archive, table)
+
+
+def test_a_database_of_that_release_is_migrated_on_first_use(frozen, database):
+    load_unmigrated(frozen, database)
     disconnect()
     assert_reads_as_it_was_stored(connect())
+
+
+@in_later_formats
+@pytest.mark.parametrize("has_tables", [True, False], ids=["all_tables", "views_only"])
+def test_a_role_that_could_read_the_views_still_can(
+    frozen, database, postgres, monkeypatch, has_tables
+):
+    load_unmigrated(frozen, database)
+    views = ", ".join(json.loads(Path("public.json").read_text())["views"])
+    granted = "ALL TABLES IN SCHEMA jumpcal" if has_tables else views
+    role = (login := postgres.create_role())["user"]
+    query(database, f"GRANT USAGE ON SCHEMA jumpcal TO {role}; GRANT SELECT ON {granted} TO {role}")
+    [(name, first)] = query(database, "SELECT current_database(), min(stored_at) FROM day_attempts")
+    disconnect()
+    days = "SELECT count(*) FROM jumpcal.day_status"
+    [(now,)] = query(connect(), days)
+
+    with psycopg.connect(url := postgres.url(dbname=name, **login)) as connection:
+        for view in views.split(", "):
+            connection.execute(f"TABLE jumpcal.{view}")
+        assert connection.execute(days).fetchone() == (now,) != (1,)
+        connection.execute(f"SET jumpcal.as_of = '{first}'")
+        assert connection.execute(days).fetchone() == (1,)
+    if has_tables:  # which the commands need
+        commands = [("history", "SIM"), ("status",), ("sql", "TABLE run_history")]
+        commands += [(*words, "--as-of", datetime.now(UTC).isoformat()) for words in commands]
+        commands += [("sql", days, "--as-of", first.isoformat())]
+        for_the_owner = [jumpcal(*words) for words in commands]
+        assert all(each.out for each in for_the_owner)
+        disconnect()
+        monkeypatch.setenv("JUMPCAL_DATABASE_URL", url)
+        assert [jumpcal(*words) for words in commands] == for_the_owner
 
 
 @in_the_first_format
