@@ -12,7 +12,7 @@ from ..config.logs import logger
 from ..db.connection import connect
 from ..db.write import outbox
 from ..db.write.binary import storable
-from ..ledger.runs.notices import from_json, message, with_untold
+from ..ledger.runs.notices import from_json, message, with_untold, without_told
 from ..ledger.runs.request import Request
 from ..ledger.runs.summary import Summary
 
@@ -31,11 +31,12 @@ def notify(
     """
     if not (url := request.settings.webhook_url):
         return
-    owed = []
+    owed, whole = [], summary
     if not any(isinstance(error, DatabaseError) for error in summary.errors):
         with suppress(DatabaseError):  # what the run itself has to say goes out in any case
             owed = outbox.owed(connect(), summary.profile, symbols)
-    whole = with_untold(summary, ((from_json(text), is_latest) for _, is_latest, text in owed))
+            untold = [(from_json(text), is_latest) for _, is_latest, text in owed]
+            whole = with_untold(without_told(summary, [day for day, _ in untold]), untold)
     if (body := message(chosen(whole), request.settings)) and (fault := _post(url, body)):
         summary.warnings.append(
             f"The webhook was not told ({fault}). Check webhook_url; the next run tries again."

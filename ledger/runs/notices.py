@@ -33,19 +33,33 @@ def is_owed(day: Outcome, settings: Operation) -> bool:
     return bool(settings.webhook_url and has_news)
 
 
+def without_told(summary: Summary, untold: Iterable[Outcome]) -> Summary:
+    """`summary` less the alerts that have left the outbox: a run beside this one has told them."""
+    waiting = {(day.symbol, day.trade_date) for day in untold}
+    outcomes = [
+        day if (day.symbol, day.trade_date) in waiting else replace(day, alerts=())
+        for day in summary.outcomes
+    ]
+    return replace(summary, outcomes=outcomes)
+
+
 def with_untold(summary: Summary, untold: Iterable[tuple[Outcome, bool]]) -> Summary:
     """`summary` with the days of which an earlier run, or a lost worker, could not tell.
 
-    Each comes with whether it is still its day's latest result. If not, only its alerts are news.
+    They come oldest first, each with whether it is still its day's latest result. If it is not, or
+    this run speaks of the day itself, only the alerts that no later outcome has are news.
     """
     own = {(day.symbol, day.trade_date): day for day in summary.outcomes}
+    told = {(d.symbol, d.trade_date, a.series) for d in summary.outcomes for a in d.new_alerts}
     more = []
-    for day, is_latest in untold:
-        same = own.get((day.symbol, day.trade_date))
-        if is_latest and same and (same.is_new or same.is_bad or same.failed_fits):
-            continue
-        if is_latest or day.new_alerts:
-            more.append(day if is_latest else replace(day, fits=()))
+    for day, is_latest in reversed(list(untold)):
+        same = own.get(key := (day.symbol, day.trade_date))
+        alerts = tuple(alert for alert in day.new_alerts if (*key, alert.series) not in told)
+        told |= {(*key, alert.series) for alert in alerts}
+        if is_latest and not (same and (same.is_new or same.is_bad or same.failed_fits)):
+            more.append(replace(day, alerts=alerts))
+        elif alerts:
+            more.append(replace(day, alerts=alerts, fits=(), moves=()))
     days = sorted([*more, *summary.outcomes], key=lambda day: day.trade_date)
     return replace(summary, outcomes=days) if more else summary
 

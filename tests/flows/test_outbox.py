@@ -67,3 +67,22 @@ def test_days_that_a_worker_stored_before_it_died_are_this_runs_news(
     summary = backfill([], "chains", all_symbols=True)
     assert summary.lines()[0].endswith("12 days stored.")
     assert_told_once(pipeline, hook)
+
+
+def test_alerts_that_waited_through_an_undo_and_a_new_run_are_told_once(pipeline, hook):
+    hook.status = 503
+    fill()
+    jumpcal("undo", "SIM")
+    hook.status = 200
+    fill()
+    assert_told_once(pipeline, hook)
+
+
+def test_alerts_that_another_run_told_meanwhile_are_not_told_again(pipeline, hook, monkeypatch):
+    later = []
+    with monkeypatch.context() as held_up:
+        held_up.setattr(runs, "notify", lambda *arguments: later.append(arguments))
+        fill()
+    fill()
+    runs.notify(*later[0])
+    assert_told_once(pipeline, hook)

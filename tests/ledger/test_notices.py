@@ -94,3 +94,10 @@ def test_what_an_earlier_run_left_untold_is_told_once_and_only_while_it_holds():
     assert told([day()], (alerted(), False)) == ["SPX fell on 2024-08-05."]
     assert told([], (bad, True)) == told([replace(bad, is_new=False)], (bad, True)) != []
     assert told([day()], (bad, False)) == []
+
+
+def test_an_untold_alert_is_told_though_the_days_failed_fit_fails_again():
+    first = replace(alerted(), fits=(FitBrief("bates", "failed", "no start", math.nan, {}),))
+    again = replace(first, is_new=False, alerted_before=frozenset({(None, "spot")}))
+    body = message(with_untold(Summary("default", [again]), [(first, True)]), Operation())
+    assert (len(body["alerts"]), len(body["failures"])) == (1, 1)
