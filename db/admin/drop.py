@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Collection
 
-from sqlalchemy import Engine, delete, func, select
+from sqlalchemy import Engine, delete, func, select, true
 
 from ...config.errors import JumpcalError, profile_flag
 from ..connection import transaction
 from ..read.rows import Rows, fetch
-from ..schema import metadata, results
+from ..schema import entries, metadata, results
 from ..write.entries import record_run
 from ..write.mutex import history_mutex
 from ..write.profile_locks import read_lock
@@ -38,5 +38,8 @@ def drop(
     with history_mutex(engine, None, profile, on_wait), transaction(engine) as connection:
         remove_inputs(connection, among(symbols, profile))
         connection.execute(delete(results).where(among(symbols, profile)))
+        # The entries that withdrew a day name no result, so they do not go with one.
+        is_named = entries.c.symbol.in_(symbols) if symbols else true()
+        connection.execute(delete(entries).where(is_named, entries.c.profile == profile))
         record_run(connection, profile, command)
     vacuum(engine, metadata.sorted_tables)

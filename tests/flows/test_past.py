@@ -152,3 +152,11 @@ def test_a_fork_takes_its_parents_corrections(pipeline, files):
     fill("--profile", "fresh", "--set", "min_days=30")
     assert numbers(pipeline, "fork") == numbers(pipeline, "fresh")
     assert "Nothing changed" in fill(*fork, source="stored").out
+
+
+def test_drop_leaves_nothing_to_undo(files):
+    fill()
+    jumpcal("undo", "SIM")
+    assert jumpcal("db", "drop", "SIM", "--yes").code == 0
+    for which in ("SIM", "--all"):
+        assert "There is nothing to undo" in jumpcal("undo", which).err
