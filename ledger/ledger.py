@@ -55,6 +55,7 @@ class Ledger:
         self._settings: dict[date, Recorded] = {}
         self._is_same_input: dict[tuple[str, str], bool] = {}
         self._alerts: AlertLog | None = None
+        self._alerts_from = date.max
 
     def is_stored(self, day: date) -> bool:
         return day in self.results and self.results[day].status == "stored"
@@ -101,8 +102,12 @@ class Ledger:
         return [f for f in self.storage.latest_fits(day + timedelta(days=1)) if f.trade_date == day]
 
     def alerts(self, first: date) -> AlertLog:
-        """The measures and alerts that the days from `first` on are scored against."""
-        if not self._alerts:
+        """The measures and alerts that the days from `first` on are scored against.
+
+        A `first` before the last one given reads the storage again, which must then be up to date.
+        """
+        if not self._alerts or first < self._alerts_from:
+            self._alerts_from = first
             self._alerts = AlertLog(self.symbol, self.storage.scored_days(first - LOOK_BACK))
         return self._alerts
 

@@ -1,13 +1,14 @@
 """The past as it stood, and runs as things to list, to plan and to take back."""
 
 import random
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
+from jumpcal.analysis.simulation import simulate
 from jumpcal.db.connection import connect
 from support import public
-from support.chains import emptied, numbers, repriced, rewrite, statuses, write_days
+from support.chains import emptied, numbers, repriced, rewrite, statuses, stored_count, write_days
 from support.commands import jumpcal
 from support.postgres import query
 
@@ -160,3 +161,11 @@ def test_drop_leaves_nothing_to_undo(files):
     assert jumpcal("db", "drop", "SIM", "--yes").code == 0
     for which in ("SIM", "--all"):
         assert "There is nothing to undo" in jumpcal("undo", which).err
+
+
+def test_a_backfill_adds_a_day_to_a_history_of_over_a_year(pipeline, files, tmp_path):
+    [late] = simulate(1, start=date(2025, 3, 3), strikes=9)
+    fill()
+    late.quotes.to_csv(tmp_path / "chains" / "late.csv", index=False)
+    run = fill()
+    assert (run.code, stored_count(pipeline)) == (0, 4), run.err
