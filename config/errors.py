@@ -13,9 +13,7 @@ Whatever a user wrote goes into a field, where it is never interpreted.
 """
 
 import json
-import os
 import re
-import shlex
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -165,12 +163,6 @@ class UnexpectedError(JumpcalError):
     """Stands for an exception whose traceback is in the log."""
 
     exit_code = 1
-
-
-def profile_flag(profile: str) -> str:
-    """What a command that is given as advice needs in order to reach `profile`."""
-    is_implied = profile == "default" and "JUMPCAL_PROFILE" not in os.environ
-    return "" if is_implied else f" --profile {shlex.quote(profile)}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

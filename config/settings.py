@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import shlex
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -91,6 +92,14 @@ def written_settings(profile: str) -> Settings | None:
     if not own.get("locked", is_default and written.get("locked")):
         return None
     return Settings.model_validate(_merge(written, shipped_profiles().get(profile, {}), own))
+
+
+def profile_flag(profile: str) -> str:
+    """What a command that is given as advice needs in order to reach `profile`."""
+    is_implied = profile == "default" and "JUMPCAL_PROFILE" not in os.environ
+    if is_implied and (path := settings_file()):
+        is_implied = _read_toml(path).get("profile", profile) == profile
+    return "" if is_implied else f" --profile {shlex.quote(profile)}"
 
 
 def profile_warning(name: str) -> str | None:

@@ -10,9 +10,9 @@ from datetime import date
 
 import numpy as np
 
-from ..config.errors import JumpcalError, profile_flag
+from ..config.errors import JumpcalError
 from ..config.profile import Profile
-from ..config.settings import written_settings
+from ..config.settings import profile_flag, written_settings
 from ..feeds.rates.yields import Yields
 from .day import Day
 from .ledger import Ledger

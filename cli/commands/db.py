@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ...config.errors import JumpcalError, profile_flag
+from ...config.errors import JumpcalError
 from ..options import Format, ProfileOption, date_option
 from ..output import print_rows
 from ..typer_adapter import Command, Group
@@ -148,7 +148,7 @@ def drop(
 @app.command(cls=Command)
 def unlock(profile: ProfileOption = None) -> None:
     """Unlock a profile, so that it takes other settings, rates and dividends again."""
-    from ...config.settings import load_settings, settings_file, written_settings
+    from ...config.settings import load_settings, profile_flag, settings_file, written_settings
     from ...db.connection import connect
     from ...db.write.profile_locks import unlock
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...config.errors import JumpcalError, profile_flag
+from ...config.errors import JumpcalError
 from ..options import DryRunOption, Format, ProfileOption
 from ..output import print_rows, printable
 
@@ -33,7 +33,7 @@ def undo(
 ) -> None:
     """Make the results from before the last run current again. Run it twice to redo."""
     from ...config.instruments import canonical_symbol
-    from ...config.settings import load_settings
+    from ...config.settings import load_settings, profile_flag
     from ...db.connection import connect
     from ...db.write import entries
     from ...db.write.mutex import history_mutex

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection
 
 from sqlalchemy import Engine, delete, func, select, true
 
-from ...config.errors import JumpcalError, profile_flag
+from ...config.errors import JumpcalError
+from ...config.settings import profile_flag
 from ..connection import transaction
 from ..read.rows import Rows, fetch
 from ..schema import entries, metadata, results

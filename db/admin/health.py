@@ -10,8 +10,8 @@ from typing import Any, Literal
 from sqlalchemy import Engine, text
 
 from ...config.calendars import sessions
-from ...config.errors import profile_flag
 from ...config.recorded import Recorded
+from ...config.settings import profile_flag
 from ...ledger.records import METHODS, Lineage
 from ..connection import transaction
 

@@ -4,7 +4,8 @@ from datetime import date
 
 from sqlalchemy import Engine, column, literal, select, table
 
-from ...config.errors import JumpcalError, profile_flag
+from ...config.errors import JumpcalError
+from ...config.settings import profile_flag
 from ..schema import day_results, surfaces
 from .history import why_no_history
 from .rows import Rows, fetch, is_of

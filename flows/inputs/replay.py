@@ -5,9 +5,9 @@ import shlex
 from dataclasses import replace
 from datetime import date
 
-from ...config.errors import InputError, profile_flag
+from ...config.errors import InputError
 from ...config.recorded import READING_FACTS
-from ...config.settings import load_settings
+from ...config.settings import load_settings, profile_flag
 from ...db.read.history_store import HistoryStore
 from ...feeds.quotes.parse.restate import restated
 from ...ledger.day import Day

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from statistics import median
 
-from ...config.errors import profile_flag
+from ...config.settings import profile_flag
 from .outcome import Outcome
 from .summary import Summary, changed, counted, standing
 

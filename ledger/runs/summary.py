@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from statistics import fmean
 
-from ...config.errors import JumpcalError, profile_flag
+from ...config.errors import JumpcalError
+from ...config.settings import profile_flag
 from .outcome import Outcome
 
 _MAX_LISTED = 10

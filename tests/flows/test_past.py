@@ -2,6 +2,7 @@
 
 import random
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 import pytest
 
@@ -169,3 +170,12 @@ def test_a_backfill_adds_a_day_to_a_history_of_over_a_year(pipeline, files, tmp_
     late.quotes.to_csv(tmp_path / "chains" / "late.csv", index=False)
     run = fill()
     assert (run.code, stored_count(pipeline)) == (0, 4), run.err
+
+
+def test_the_advice_to_redo_names_the_profile_if_the_settings_file_chooses_another(pipeline, files):
+    Path("jumpcal.toml").write_text("profile = 'mine'")
+    fill()
+    fill("--profile", "default")
+    advice = jumpcal("undo", "SIM", "--profile", "default").out.split("`")[-2]
+    jumpcal(*advice.split()[1:])
+    assert numbers(pipeline) == numbers(pipeline, "mine") != []
