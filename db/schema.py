@@ -236,6 +236,7 @@ fits = Table(
     *_optional(Boolean, "is_regime_switch", "is_identified"),
     *_optional(Double, "front_vol"),
     *_required(Integer, "method"),
+    *_optional(ARRAY(Boolean), "is_held"),
     _belongs_to(results, *_DAY, "result_id"),
     Index("jumpcal_fit_day", *_DAY, "model"),
     Index("jumpcal_fit_by_day", "profile", "trade_date"),

@@ -14,7 +14,7 @@ from ..market.records import CheckRecord, CurveRecord, DividendRecord, ForwardRe
 
 DayStatus = Literal["stored", "rejected", "failed", "skipped"]
 
-METHODS = {"quotes": 2, "surface": 1, "fit": 2}
+METHODS = {"quotes": 2, "surface": 1, "fit": 3}
 """The version of the method behind each part of a result. Raise it when the part's numbers change.
 
 Nothing is recomputed for that. `jumpcal status` lists the days that an older method made.

@@ -63,7 +63,8 @@ _OLDER_METHODS = text(f"""
         SELECT symbol, profile, trade_date, 'quotes' AS part FROM jumpcal_day
         WHERE status = 'stored' AND method < :quotes
         UNION ALL SELECT symbol, profile, trade_date, 'fits' FROM jumpcal_day_fit
-        WHERE method < :fit
+        WHERE method < 2 OR method < :fit AND model IN ('heston', 'bates') AND n_quotes >= 12
+            AND reason = 'not identified with fewer than 3 expiries; the day has 2'
         UNION ALL SELECT symbol, profile, trade_date, 'surface' FROM jumpcal_day
         JOIN jumpcal_surface s ON s.result_id = surface_id WHERE s.method < :surface
     ) parts WHERE {_CHOSEN} GROUP BY symbol, profile, part = 'surface'

@@ -76,6 +76,11 @@ class Fit(Generic[M]):
         return {name: free.get(name, np.nan) for name in self.model.parameters()}
 
     @property
+    def is_held(self) -> dict[str, bool]:
+        """For each parameter, whether it kept a given value and was not fitted."""
+        return {name: name in self._space.held for name in self.model.parameters()}
+
+    @property
     def at_bound(self) -> dict[str, bool]:
         """For each parameter, whether a bound stopped it."""
         return self._space.at_bound(self.model)

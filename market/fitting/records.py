@@ -13,7 +13,7 @@ NAN = float("nan")
 
 @dataclass(frozen=True)
 class ParameterRecord:
-    """A fitted value. `std_error` is NaN if the parameter was held fixed."""
+    """A parameter's value. One that `is_held` was not fitted, and its `std_error` is NaN."""
 
     parameter: str
     value: float
@@ -21,6 +21,7 @@ class ParameterRecord:
     at_bound: bool
     lower_bound: float
     upper_bound: float
+    is_held: bool = False
 
 
 @dataclass(frozen=True)

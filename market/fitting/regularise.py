@@ -72,7 +72,7 @@ def _regularised(
     if found.bands is not None:
         crash = market.surface.measures.crash_probability if market.surface else math.nan
         record = _with_risk(record, fit, found.bands, crash)
-    model, at_bound = fit.model, fit.at_bound
+    model, errors, at_bound, is_held = fit.model, fit.std_errors, fit.at_bound, fit.is_held
     bounds = {name: spec.bounds for name, spec in model.parameters().items()}
     bounds |= fitter.options.bounds
     return fit, replace(
@@ -84,7 +84,7 @@ def _regularised(
         price_rmse=fit.price_rmse,
         within_spread=fit.within_spread,
         parameters=tuple(
-            ParameterRecord(name, value, fit.std_errors[name], at_bound[name], *bounds[name])
+            ParameterRecord(name, value, errors[name], at_bound[name], *bounds[name], is_held[name])
             for name, value in model.values.items()
         ),
         model_iv=fit.vols,

@@ -153,6 +153,15 @@ def test_a_new_model_needs_no_migration(database):
     ]
 
 
+def test_a_held_parameter_is_marked(database):
+    held = ParameterRecord("kappa", 2.0, NAN, False, 0.05, 50, is_held=True)
+    fitted = ParameterRecord("xi", 0.5, 0.1, False, 0.02, 10)
+    fit = FitRecord("heston", None, "converged", parameters=(held, fitted))
+    store_day(database, simulated_day(fits=(fit,)))
+    rows = query(database, "select parameter, is_held from parameter_history order by 1")
+    assert rows == [("kappa", True), ("xi", False)]
+
+
 def test_a_rerun_supersedes_and_the_old_parameters_stay(database):
     old, new = (simulated_day(models=("merton",), seed=seed) for seed in (0, 1))
     store_day(database, old)
