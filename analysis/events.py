@@ -70,7 +70,8 @@ def study(
         event: The first day of "after".
         crisis: A named window, for whichever of `event`, `start` and `end` is not given.
         model: Default: Bates, or else the first one stored. Of a model that is fitted by expiry,
-            each day's expiry nearest to 30 days is studied. `"market"` needs no model.
+            each day's expiry nearest to 30 days is studied. `"market"` needs no model, and is the
+            default where there is no fit.
         profile: The history to read. Default: that of the settings.
         start: The first day. Default: up to 80 stored days before the event.
         end: The last day. Default: up to 80 stored days from it on.

@@ -11,7 +11,7 @@ from ..config.errors import JumpcalError
 from ..db.as_of import Moment
 from ..db.read.frames import open_views
 from ..db.read.history import history as read_history
-from ..db.read.market import MEASURES, is_market, market_history
+from ..db.read.market import MEASURES, is_market, market_history, model_or_market
 from ..engine import risk
 from ..engine.clock import Clock, on_clock
 from ..market.fitting.records import BandsRecord, RiskRecord
@@ -40,8 +40,8 @@ def history(
 
     Args:
         symbol: The underlying.
-        model: Default: Bates, or else the first one stored. `"market"` or `"surface"` gives what
-            options cost, with no model.
+        model: Default: Bates, or else the first one stored, or with no fit the market.
+            `"market"` or `"surface"` gives what options cost, with no model.
         profile: The history to read. Default: that of the settings.
         start: The first day.
         end: The last day.
@@ -66,6 +66,7 @@ def history(
     check(model=model, risk_aversion=risk_aversion)
     start, end = window(None, optional_date(start), optional_date(end))
     engine, symbol, profile = locate(symbol, profile, as_of)
+    model = model_or_market(engine, symbol, profile, model)
     if is_market(model):
         if risk_aversion:
             raise JumpcalError(NO_JUMPS)
@@ -76,11 +77,11 @@ def history(
     keys = [name for name in ("trade_date", "expiry") if name in columns]
     fits = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(keys, "datetime64[s]"))
     with open_views(engine, symbol, profile, start, end) as views:
-        risks = views.read("risk_history", " ".join(RISK_MEASURES), model=fits.at[0, "model"])
+        risks = views.read("risk_history", " ".join(RISK_MEASURES), model=model)
         markets = views.read("day_status", "spot market_vix")
-        bands = views.read("risk_history", " ".join(_BANDS), model=fits.at[0, "model"])
-        flags = views.read("fit_history", " ".join([*keys[1:], *_FLAGS]), model=fits.at[0, "model"])
-        clocks = stored_clocks(views, model=fits.at[0, "model"]) if risk_aversion else {}
+        bands = views.read("risk_history", " ".join(_BANDS), model=model)
+        flags = views.read("fit_history", " ".join([*keys[1:], *_FLAGS]), model=model)
+        clocks = stored_clocks(views, model=model) if risk_aversion else {}
     if not risks.empty:
         fits = fits.merge(risks, "left", on="trade_date")
     frame = fits.merge(markets, "left", on="trade_date")

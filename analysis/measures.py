@@ -32,6 +32,7 @@ def read_measures(
     """A model's measures by session, and beside them the market's, named `market_*`."""
     database, symbol, profile = locate(symbol, profile, as_of)
     fits = history(symbol, model, profile=profile, risk_aversion=risk_aversion, as_of=as_of)
+    model = str(fits["model"].iloc[0])
     if "expiry" in fits.index.names:
         fits = nearest_month(fits.reset_index()).set_index("trade_date")
     days = list(map(as_date, fits.index))
@@ -47,7 +48,7 @@ def read_measures(
     calendar = stored["calendar"].iloc[-1]
     every = fits.index.union(pd.DatetimeIndex(sessions(calendar, first, last)))
     spots = stored.reindex(every).loc[:, "spot"]
-    return Measures(fits["model"].iloc[0], calendar, days, values.reindex(every), spots)
+    return Measures(model, calendar, days, values.reindex(every), spots)
 
 
 def _qualifies_another(name: str, values: pd.DataFrame) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
 
@@ -15,28 +15,28 @@ from .. import engine
 from ..config.errors import JumpcalError
 from ..db.as_of import Moment
 from ..db.read.frames import open_views
-from ..db.read.history import choose_model
-from ..db.read.market import is_market, stored_surface
+from ..db.read.market import is_market, model_or_market, stored_surface
 from ..engine.numerics.arrays import Floats
 from ..engine.pricing.european import Priceable
 from ..market.snapshot import SURFACE, Snapshot, Term
 from .american import american_columns
 from .arguments import DateLike, as_date, check, locate, optional_date
 from .quantlib import QuantLibDay, quantlib_day
+from .reach import read_reach
 from .real_world import real_world
 from .stored import fitted_day, read_snapshot
 
 # How far a grid of strikes reaches, in at-the-money standard deviations of the log return.
 _SMILE_REACH, _DENSITY_REACH = (-4.0, 2.5), (-8.0, 5.0)
-_ROUNDING = 1e-9  # the outermost quote is within reach
 
 
 @dataclass(frozen=True, eq=False)
 class Pricer:
     """Prices from one model on one day. An `expiry` is a date, or calendar days like `"30d"`.
 
-    Where a date has morning and evening contracts, `is_morning` chooses the earlier. From the
-    surface, each table ends with `is_extrapolated`: whether the row lies beyond the quotes.
+    Where a date has morning and evening contracts, `is_morning` chooses the earlier. Each table
+    ends with `is_extrapolated`: whether the row lies beyond the strikes and expiries of the quotes
+    that the model, or the surface, was fitted to.
     """
 
     symbol: str
@@ -120,10 +120,7 @@ class Pricer:
         return quantlib_day(self._market, self.model_name, self.spot, term)
 
     def _flags(self, term: Term, strikes: Floats) -> dict[str, np.ndarray]:
-        if self.model_name != SURFACE or not (surface := self._market.surface):
-            return {}
-        (low, high), k = surface.reach(term.years), np.log(strikes / term.forward)
-        return {"is_extrapolated": ~((k >= low - _ROUNDING) & (k <= high + _ROUNDING))}
+        return {"is_extrapolated": self._market.is_extrapolated(self.model_name, term, strikes)}
 
     def _term(self, expiry: DateLike, is_morning: bool) -> Term:
         check(is_morning=is_morning)
@@ -158,8 +155,8 @@ def pricer(
     Args:
         symbol: The underlying.
         trade_date: Default: the last stored day.
-        model: Default: Bates, or else the first one stored. `"surface"` or `"market"` prices from
-            the arbitrage-free surface.
+        model: Default: Bates, or else the first one stored, or with no fit the surface.
+            `"surface"` or `"market"` prices from the arbitrage-free surface.
         profile: The history to read. Default: that of the settings.
         american: Add the premium of early exercise, under Black-Scholes at each option's implied
             vol and with the day's cash dividends.
@@ -180,13 +177,14 @@ def pricer(
     check(model=model, american=american)
     database, symbol, profile = locate(symbol, profile, as_of)
     wanted = optional_date(trade_date)
-    name = SURFACE if is_market(model) else choose_model(database, symbol, profile, model)
+    name = model_or_market(database, symbol, profile, model)
     with open_views(database, symbol, profile) as views:
-        if name == SURFACE:
+        if is_market(name):
             day, _ = stored_surface(database, symbol, profile, wanted)
-        else:
-            day = fitted_day(views, name, wanted)
-        return pricer_on(read_snapshot(database, views, day, [name]), name, american)
+            return pricer_on(read_snapshot(database, views, day, []), SURFACE, american)
+        market = read_snapshot(database, views, fitted_day(views, name, wanted), [name])
+        market = replace(market, reaches={name: read_reach(views, market, name)})
+        return pricer_on(market, name, american)
 
 
 def pricer_on(market: Snapshot, model: str, american: bool = False) -> Pricer:

@@ -52,7 +52,8 @@ def fitted_day(views: Views, model: str, wanted: date | None) -> date:
         return wanted or days[-1]
     nearest = min(days, key=lambda day: abs(day - wanted))
     raise JumpcalError(
-        f"{views.symbol} has no {model} fit on {wanted}. The nearest day with one is {nearest}."
+        f"{views.symbol} has no {model} fit on {wanted}. The nearest day with one is {nearest}. "
+        "The surface, with --model surface, needs no fit."
     )
 
 

@@ -112,7 +112,7 @@ ModelOption = Annotated[
     str | None,
     typer.Option(
         help="A model, or market or surface for the quotes alone. "
-        "Default: bates, or else the first stored."
+        "Default: bates, or else the first stored, or with no fit the market."
     ),
 ]
 EventOption = Annotated[date | None, date_option("--event", 'The first day of "after".')]

@@ -5,20 +5,24 @@ fields changed by `dataclasses.replace`.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+
+import numpy as np
 
 from ..config.errors import JumpcalError
 from ..engine import ArbitrageFreeSurface, price
 from ..engine.implied.forward_curve import ForwardCurve
 from ..engine.model import Model
+from ..engine.numerics.arrays import Bools, Floats
 from ..engine.pricing.european import Priceable
 
 SURFACE = "surface"
 """The name under which the arbitrage-free surface stands among the models."""
 
 _LONGEST_YEARS = 50
+_ROUNDING = 1e-9  # the outermost quote is within reach
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,27 @@ class Term:
 
 
 @dataclass(frozen=True, eq=False)
+class Reach:
+    """The lowest and highest `ln(K/F)` that a model was fitted to, by ascending `years`."""
+
+    years: Sequence[float] | Floats = ()
+    lowest: Sequence[float] | Floats = ()
+    highest: Sequence[float] | Floats = ()
+
+    def at(self, years: float) -> tuple[float, float]:
+        """Between two expiries, what both cover in standard deviations. Outside them, NaN."""
+        before = int(np.searchsorted(self.years, years + _ROUNDING)) - 1
+        after = int(np.searchsorted(self.years, years - _ROUNDING))
+        if before < 0 or after == len(self.years):
+            return math.nan, math.nan
+        scales = {at: math.sqrt(years / self.years[at]) for at in (before, after)}
+        return (
+            max(scale * self.lowest[at] for at, scale in scales.items()),
+            min(scale * self.highest[at] for at, scale in scales.items()),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Snapshot:
     """A symbol's market at the moment of its quotes, from which all `years` are counted.
 
@@ -51,6 +76,7 @@ class Snapshot:
         models: Each model's fits by expiry. A fit to all expiries stands under `None`.
         is_american: Whether the listed options may be exercised early.
         is_volatility: Whether the underlying is a volatility index, which cannot be held.
+        reaches: What each model was fitted to. All prices of one that is not here are extrapolated.
     """
 
     symbol: str
@@ -62,6 +88,7 @@ class Snapshot:
     models: Mapping[str, Mapping[date | None, Model]] = field(default_factory=dict, repr=False)
     is_american: bool = False
     is_volatility: bool = False
+    reaches: Mapping[str, Reach] = field(default_factory=dict, repr=False)
 
     def term(self, expiry: date, is_morning: bool = False) -> Term:
         """A listed expiry as it is quoted, or any other by the curve.
@@ -82,6 +109,15 @@ class Snapshot:
                 f"by at most {_LONGEST_YEARS} years."
             )
         return Term(expiry, years, curve.forward(years), curve.discount(years))
+
+    def is_extrapolated(self, name: str, term: Term, strikes: Floats) -> Bools:
+        """Whether each strike lies beyond the quotes that the fit of this name was made from."""
+        if name == SURFACE and self.surface:
+            low, high = self.surface.reach(term.years)
+        else:
+            low, high = self.reaches.get(name, Reach()).at(term.years)
+        k = np.log(strikes / term.forward)
+        return ~((k >= low - _ROUNDING) & (k <= high + _ROUNDING))
 
     def fits(self, name: str) -> Mapping[date | None, Priceable]:
         """A model's entry in `models`, or the `SURFACE` as one fit to all expiries."""

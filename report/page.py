@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Study, study
-from ..analysis.arguments import DateLike, check, installed_model, locate, optional_date
+from ..analysis.arguments import DateLike, check, locate, optional_date
 from ..analysis.events import event_day
 from ..config.crises import CRISES, window
 from ..config.errors import JumpcalError
@@ -16,7 +16,7 @@ from ..db.admin.health import check_health
 from ..db.as_of import Moment, parse_moment
 from ..db.read.frames import open_views
 from ..db.read.history import stored_models
-from ..db.read.market import why_days_are_missing
+from ..db.read.market import check_stored, why_days_are_missing
 from ..engine.models import MODELS
 from . import tables
 from .compact import to_json
@@ -80,8 +80,9 @@ def _render(
     as_of: Moment | None,
 ) -> str:
     database, symbol, profile = locate(symbol, profile, as_of)
+    check_stored(database, symbol, profile)
     known = stored_models(database, symbol, profile)
-    models = [name for name in known if name in MODELS] or [installed_model(known[0]).name]
+    models = [name for name in known if name in MODELS]
     choices = {"profile": profile, "start": start, "end": end, "as_of": as_of}
     [health] = check_health(database, [symbol], profile, due={})
     with open_views(database, symbol, profile, start, end) as views:
@@ -105,7 +106,7 @@ def _render(
             "models": [_model(stored, model) for model in stored.models],
             "studies": {
                 model: _study(symbol, event, model=model, **choices)
-                for model in stored.models
+                for model in stored.models or ["market"]
                 if event
             },
             "surface": tables.surface_score(stored),

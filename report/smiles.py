@@ -19,10 +19,7 @@ from .stored import Stored
 
 MAX_DAYS = 150
 
-_QUOTES = """
-    model expiry years forward discount strike is_call bid ask market_price market_iv model_iv
-    surface_iv
-"""
+_KEYS = ["strike", "years", "is_call"]
 _DENSITY_GRID = np.linspace(-5.5, 3.5, 136)  # in at-the-money standard deviations
 
 
@@ -30,11 +27,11 @@ def detailed_days(
     database: Engine, views: Views, stored: Stored, events: Collection[date], budget: int
 ) -> dict[str, Any]:
     """The days that matter most, oldest first, as far as `budget` bytes of JSON go."""
-    unpruned = stored.days.query("not is_pruned")["trade_date"]
-    fits = stored.comparison.loc[stored.comparison["trade_date"].isin(unpruned)]
-    errors = fits.groupby("trade_date")["iv_rmse"].min()
+    unpruned = stored.days.query("status == 'stored' and not is_pruned")["trade_date"]
+    errors = pd.Series(stored.comparison.groupby("trade_date")["iv_rmse"].min())
+    errors = errors.reindex(unpruned).fillna(stored.market["iv_rmse"])
     details = {}
-    for day in islice(dict.fromkeys(_by_interest(pd.Series(errors), events)), MAX_DAYS):
+    for day in islice(dict.fromkeys(_by_interest(errors, events)), MAX_DAYS):
         detail = _detail(views, stored, read_snapshot(database, views, day, stored.models))
         budget -= len(to_json(detail))
         if budget < 0:
@@ -58,7 +55,7 @@ def _by_interest(errors: pd.Series, events: Collection[date]) -> Iterator[date]:
 
 def _detail(views: Views, stored: Stored, market: Snapshot) -> dict[str, Any]:
     day, curve = market.trade_date, market.curve
-    quotes = _quotes(views.read("quote_fits", _QUOTES, trade_date=day))
+    quotes = _quotes(views, day)
     smiles = [rows for _, rows in quotes.groupby("years")]
     [status] = stored.days.loc[stored.days["trade_date"] == pd.Timestamp(day)].to_dict("records")
     curve_source = views.read("curve_history", "source", trade_date=day)["source"]
@@ -73,12 +70,13 @@ def _detail(views: Views, stored: Stored, market: Snapshot) -> dict[str, Any]:
     }
 
 
-def _quotes(fits: pd.DataFrame) -> pd.DataFrame:
+def _quotes(views: Views, day: date) -> pd.DataFrame:
     """One row for each quote, by strike, with its bid and ask as vols and a column a model."""
-    keys = ["strike", "years", "is_call"]
-    quotes = fits.drop_duplicates(keys).set_index(keys)
-    vols = fits.drop_duplicates([*keys, "model"]).set_index([*keys, "model"])["model_iv"]
-    quotes = quotes.join(vols.unstack()).sort_index().reset_index()
+    quotes = views.quotes(day).drop_duplicates(_KEYS).set_index(_KEYS)
+    fits = views.read("quote_fits", " ".join([*_KEYS, "model", "model_iv"]), trade_date=day)
+    for model, rows in fits.drop_duplicates([*_KEYS, "model"]).groupby("model"):
+        quotes[model] = rows.set_index(_KEYS)["model_iv"]
+    quotes = quotes.sort_index().reset_index()
     option = quotes[["forward", "strike", "years", "is_call", "discount"]].to_numpy(float).T
     # Not the quotes themselves: an American option's include a premium for early exercise.
     bid, ask, mid = quotes[["bid", "ask", "market_price"]].to_numpy().T

@@ -51,16 +51,16 @@ class Stored:
             "status rows_read rows_fitted source notes is_pruned",
             status=["stored", "rejected", "failed"],
         )
+        if "stored" not in set(days["status"]):
+            raise JumpcalError(
+                f"{views.symbol} has no stored day between those dates. `jumpcal status` shows "
+                "which days are stored."
+            )
         parameters = views.read(
             "parameter_history",
             "model expiry parameter value std_error at_bound lower_bound upper_bound",
             model=models,
         )
-        if parameters.empty:
-            raise JumpcalError(
-                f"{views.symbol} has no fit between those dates. `jumpcal status` shows which "
-                "days are stored."
-            )
         fits = views.read("fit_history", f"model expiry status reason {' '.join(FLAGS)}")
         keys = ["trade_date", "model", "expiry"]
         parameters = parameters.merge(
@@ -76,11 +76,11 @@ class Stored:
             alerts=views.read("alert_history", "measure model score text"),
             models=[model for model in models if model in by_model],
             fits=fits,
-            parameters=pd.concat(by_model.values()).sort_index(),
+            parameters=pd.concat(by_model.values()).sort_index() if by_model else parameters,
             gaps=views.read(
                 "event_history",
                 "model after_expiry by_expiry clock_speed implied_move",
-                trade_date=_dates(parameters)[-1],
+                trade_date=_dates(parameters)[-1:],
             ),
             risks=views.read(
                 "risk_history", " ".join(["model diffusion_vol is_extrapolated", *BANDED, *BANDS])

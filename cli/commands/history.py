@@ -40,24 +40,26 @@ def history(
     from ...db.connection import connect
     from ...db.read.doubts import parameter_doubts, settings_doubts
     from ...db.read.history import history as read_history
-    from ...db.read.market import is_market, market_history, why_days_are_missing
+    from ...db.read.market import is_market, market_history, model_or_market, why_days_are_missing
 
     start, end = window(None, start, end)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
     stored = connect(as_of=as_of), symbol, profile
-    if not is_market(model):
-        columns, rows = read_history(*stored, model, start, end)
-        print_rows(columns, rows, format)
-        shown = *stored, rows[0][columns.index("model")], start, end
+    name = model_or_market(*stored, model)
+    shown = *stored, name, start, end
+    if not is_market(name):
+        print_rows(*read_history(*shown), format)
         print_cautions([*settings_doubts(*shown), *parameter_doubts(*shown)])
         return
     found = market_history(*stored, start, end)
+    if not model:
+        print(f"{symbol} has no fit, so these are the market's measures.", file=sys.stderr)
     print_rows(*(_at_a_glance(*found) if format is Format.TABLE else found), format)
     if format is Format.TABLE:
         print("Blank: too few quotes or days. --format csv has more measures.", file=sys.stderr)
     if missing := why_days_are_missing(*stored, start, end):
         print(printable(missing), file=sys.stderr)
-    print_cautions(settings_doubts(*stored, "market", start, end))
+    print_cautions(settings_doubts(*shown))
 
 
 def _at_a_glance(columns: list[str], rows: list[tuple]) -> "Rows":

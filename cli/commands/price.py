@@ -1,8 +1,6 @@
 """`price`: options, a smile or the density, from a stored day."""
 
 import sys
-from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,8 +74,7 @@ def price(
         frame = day.price(strikes, expiry, not put, is_morning=morning)
     else:
         frame = day.smile(expiry, is_morning=morning)
-    beyond = _beyond(day, frame, morning)
-    print(_basis(day, frame, beyond) + _misfit(day, frame, profile, as_of), file=sys.stderr)
+    print(_basis(day, frame) + _misfit(day, frame, profile, as_of), file=sys.stderr)
     print_rows(list(frame), frame.to_dict("split")["data"], format)
 
 
@@ -96,21 +93,12 @@ def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None, as_of: st
     return f" The fit's error is {100 * error:.2f} vol points." if error is not None else ""
 
 
-def _beyond(day: "Pricer", frame: "pd.DataFrame", is_morning: bool) -> int:
-    """How many rows no quote reaches. The day's surface tells it for a model's prices too."""
-    if "is_extrapolated" not in frame and "price" in frame:
-        with suppress(JumpcalError):  # the day has no surface
-            market = replace(day, model_name="surface")
-            frame = market.density(frame.at[0, "expiry"], frame["strike"], is_morning=is_morning)
-    return sum(frame["is_extrapolated"]) if "is_extrapolated" in frame else 0
-
-
-def _basis(day: "Pricer", frame: "pd.DataFrame", beyond: int) -> str:
+def _basis(day: "Pricer", frame: "pd.DataFrame") -> str:
     said = f"{day.symbol} on {day.trade_date} under {day.model_name}, spot {day.spot:.6g}."
     first, last = day.expiries[0], day.expiries[-1]
     if not first <= frame.at[0, "expiry"] <= last:
         said += f" This expiry is extrapolated: the stored ones run from {first} to {last}."
-    if beyond:
+    if beyond := sum(frame["is_extrapolated"]):
         said += f" Rows extrapolated beyond the quotes: {beyond} of {len(frame)}."
     if day.american:
         said += " Early exercise is valued under Black-Scholes, at each option's implied vol."

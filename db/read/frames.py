@@ -7,9 +7,11 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Engine, column, select, table
+from sqlalchemy import Connection, Engine, Executable, column, func, select, table
 
 from ..connection import transaction
+from ..schema import day_results, slice_surfaces, slices
+from .rows import is_of
 
 # By the OID of the Postgres type, so that a column of NULLs, or of no rows, keeps its type.
 _DTYPES = {701: "float64", 1082: "datetime64[s]"}
@@ -40,10 +42,30 @@ class Views:
         for name, value in {"symbol": self.symbol, "profile": self.profile, **wanted}.items():
             is_list = isinstance(value, Collection) and not isinstance(value, str)
             query = query.where(column(name).in_(value) if is_list else column(name) == value)
+        return self._frame(query)
+
+    def quotes(self, day: date) -> pd.DataFrame:
+        """The quotes that were selected on `day`. `quote_fits` has only those that have a fit."""
+        arrays = slices.c["strike", "is_call", "bid", "ask", "market_price", "market_iv"]
+        has_vols = (slice_surfaces.c.result_id == day_results.c.surface_id) & (
+            slice_surfaces.c.slice_no == slices.c.slice_no
+        )
+        return self._frame(
+            select(*slices.c["expiry", "years", "forward", "discount"])
+            .add_columns(
+                *(func.unnest(each).label(each.name) for each in arrays),
+                func.unnest(slice_surfaces.c.surface_iv).label("surface_iv"),
+            )
+            .join(day_results, day_results.c.quotes_id == slices.c.result_id)
+            .outerjoin(slice_surfaces, has_vols)
+            .where(is_of(day_results, self.symbol, self.profile), day_results.c.trade_date == day)
+        )
+
+    def _frame(self, query: Executable) -> pd.DataFrame:
         result = self._connection.execute(query)
         cursor: Any = result.cursor
         types = {name: _DTYPES.get(oid) for name, oid, *_ in cursor.description}
-        frame = pd.DataFrame.from_records(list(map(tuple, result)), columns=names)
+        frame = pd.DataFrame.from_records(list(map(tuple, result)), columns=list(types))
         return frame.astype({name: dtype for name, dtype in types.items() if dtype})
 
 

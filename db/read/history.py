@@ -12,24 +12,20 @@ from .rows import Rows, fetch, is_of
 
 
 def stored_models(engine: Engine, symbol: str, profile: str) -> list[str]:
-    """The models that have parameters: Bates, then the others as the profile lists them.
-
-    Raises `JumpcalError`, saying what is stored instead, if there is none.
-    """
+    """The models that have parameters: Bates, then the others as the profile lists them."""
     query = (
         select(day_fits.c.model)
         .where(_has_parameters(symbol, profile))
         .group_by(day_fits.c.model)
         .order_by(day_fits.c.model != "bates", func.min(day_fits.c.fit_no), day_fits.c.model)
     )
-    if models := [name for (name,) in fetch(engine, query)]:
-        return models
-    raise JumpcalError(why_no_history(engine, symbol, profile))
+    return [name for (name,) in fetch(engine, query)]
 
 
 def choose_model(engine: Engine, symbol: str, profile: str, model: str | None) -> str:
     """`model` as it is stored, or the first stored model if none is named."""
-    models = stored_models(engine, symbol, profile)
+    if not (models := stored_models(engine, symbol, profile)):
+        raise JumpcalError(why_no_history(engine, symbol, profile))
     name = model.strip().lower().replace("-", "_") if model else models[0]
     if name not in models:
         raise JumpcalError(

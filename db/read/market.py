@@ -7,7 +7,7 @@ from sqlalchemy import Engine, column, literal, select, table
 from ...config.errors import JumpcalError
 from ...config.settings import profile_flag
 from ..schema import day_results, surfaces
-from .history import why_no_history
+from .history import choose_model, stored_models, why_no_history
 from .rows import Rows, fetch, is_of
 
 MEASURES = (
@@ -21,6 +21,26 @@ MEASURES = (
 def is_market(model: str | None) -> bool:
     """Whether `model` asks for the market itself, by either of its names."""
     return (model or "").strip().lower() in ("market", "surface")
+
+
+def model_or_market(engine: Engine, symbol: str, profile: str, model: str | None) -> str:
+    """As `choose_model`, but `"market"` if that is asked for, or by default with no fit."""
+    if is_market(model):
+        return "market"
+    if stored_models(engine, symbol, profile):
+        return choose_model(engine, symbol, profile, model)
+    check_stored(engine, symbol, profile)
+    if model:
+        raise JumpcalError(
+            f"{symbol} has no fit in profile {profile!r}; `reason` in the view fit_history says "
+            "why. Choose --model market, which needs none."
+        )
+    return "market"
+
+
+def check_stored(engine: Engine, symbol: str, profile: str) -> None:
+    """Raises `JumpcalError`, saying what is stored instead, if the history has no stored day."""
+    _stored_days(engine, symbol, profile)
 
 
 def market_history(

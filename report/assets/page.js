@@ -13,7 +13,7 @@ const PLOT_CONFIG = {
 };
 
 const state = {
-  model: Object.keys(HISTORY.models)[0],
+  model: Object.keys(HISTORY.models)[0] ?? "market",
   day: DETAILED_DAYS.at(-1),
   range: undefined,
   isEveryExpiry: false,
@@ -47,7 +47,7 @@ function draw(root) {
 function linkInTime(element) {
   const zoom = (range) => {
     state.range = range;
-    for (const id of ["market", "risk", "parameters", "models", "quality"]) draw(byId(id));
+    document.querySelectorAll("#market, #risk, #parameters, #models, #quality").forEach(draw);
   };
   element.on("plotly_relayout", (change) => {
     if ("xaxis.range[0]" in change) zoom([change["xaxis.range[0]"], change["xaxis.range[1]"]]);

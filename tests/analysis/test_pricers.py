@@ -10,7 +10,9 @@ from scipy.stats import norm
 from jumpcal.analysis import pricer
 from jumpcal.analysis.simulation import CALM
 from jumpcal.config.errors import JumpcalError
+from jumpcal.db.admin.prune import prune
 from jumpcal.engine.pricing.american import american_price
+from jumpcal.market.smiles import otm_delta
 from support.histories import CARRY, DAYS, RATE, priced_day, store_all
 
 
@@ -76,6 +78,50 @@ def test_the_default_day_is_the_last_on_which_the_model_has_a_fit(database, day)
     assert pricer("SIM").trade_date == DAYS[0]
     assert pricer("SIM").model() == CALM
     assert pricer("SIM", model="heston").trade_date == DAYS[1]
+
+
+def fitted_to(day, is_kept):
+    """The day with its first fit, for which only some of the surface's quotes were selected."""
+    fit, rows = day.fits[0], np.flatnonzero(is_kept)
+    own = {"model_iv": fit.model_iv[rows], "model_price": fit.model_price[rows]}
+    return replace(
+        day,
+        fitted=day.fitted.iloc[rows].reset_index(drop=True),
+        fits=(replace(fit, rows=np.arange(rows.size), **own),),
+        surface=day.surface and replace(day.surface, surface_iv=day.surface.surface_iv[rows]),
+    )
+
+
+def test_a_model_extrapolates_beyond_its_own_quotes_where_the_surface_does_not(database):
+    day = priced_day()
+    is_kept = (day.fitted.index >= 9) & (day.fitted.index % 9 >= 2)
+    store_all(database, [fitted_to(day, is_kept)])
+    model, surface = pricer("SIM"), pricer("SIM", model="surface")
+    for expiry, quotes in day.fitted.groupby("expiry"):
+        for table in (model.price(quotes.strike, expiry), model.density(expiry, quotes.strike)):
+            assert table.is_extrapolated.tolist() == (~is_kept[quotes.index]).tolist()
+        assert not surface.price(quotes.strike, expiry).is_extrapolated.any()
+    strikes = 3500, 3700, 4300, 4400  # -0.25 and 0.2 at one year are 3,629 and 4,356 at 60 days
+    assert model.price(strikes, "60d").is_extrapolated.tolist() == [True, False, False, True]
+    assert model.smile("30d").is_extrapolated.all() and model.smile("366d").is_extrapolated.all()
+
+
+@pytest.mark.parametrize("has_surface", [True, False])
+def test_a_pruned_day_errs_toward_extrapolated(database, has_surface):
+    day = priced_day(strikes=17, log_strikes=(-0.8, 0.4))
+    is_kept = (day.fitted.index >= 17) & (otm_delta(day.fitted) >= 0.03)
+    day = replace(day, settings=day.settings | {"min_days": 20, "min_delta": 0.03})
+    store_all(database, [fitted_to(day if has_surface else replace(day, surface=None), is_kept)])
+
+    def flags():
+        model, strikes = pricer("SIM"), np.arange(2000, 6000, 20)
+        return np.array([model.price(strikes, f"{n}d").is_extrapolated for n in (10, 31, 60, 365)])
+
+    exact = flags()
+    prune(database, DAYS[1])
+    pruned = flags()
+    assert (pruned >= exact).all()
+    assert (~pruned).any(axis=1).tolist() == [False, *[has_surface] * 3]
 
 
 def test_mistakes_are_named(day):

@@ -69,7 +69,7 @@ def test_the_surface_prices_its_quotes_and_flags_what_lies_beyond(database):
         assert not found.is_extrapolated.any()
     assert day.density("60d", [2000, 4000, 6000]).is_extrapolated.tolist() == [True, False, True]
     assert day.smile("1d").is_extrapolated.all() and day.smile("9000d").is_extrapolated.all()
-    assert "is_extrapolated" not in pricer("SIM").smile("1d")
+    assert pricer("SIM").smile("1d").is_extrapolated.all()
 
     far = jumpcal(*PRICE, "60d", "--strike", 2000, "--strike", 4000, "--format", "csv")
     assert list(far.csv()[0])[-1] == "is_extrapolated" and "the quotes: 1 of 2" in far.err

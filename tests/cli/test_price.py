@@ -29,14 +29,15 @@ def test_a_smile_and_a_density_need_no_strike(day):
     assert f"The fit's error is {100 * day.fits[0].iv_rmse:.2f} vol points" in smile.err
     density = jumpcal("price", "SIM", "--expiry", "30d", "--density", "--risk-aversion", 2)
     assert density.out.split()[:4] == ["expiry", "strike", "density", "real_world_density"]
-    assert "extrapolated" not in density.err
+    assert "expiry is extrapolated" not in density.err
 
 
 @pytest.mark.parametrize("has_surface", [True, False])
 def test_a_models_price_where_nothing_was_quoted_says_so(database, has_surface):
     store_all(database, [priced_day() if has_surface else replace(priced_day(), surface=None)])
     finished = jumpcal("price", "SIM", "--expiry", "45d", "--strike", 390, "--strike", 3900)
-    assert (finished.code, "beyond the quotes: 1 of 2." in finished.err) == (0, has_surface)
+    assert (finished.code, "beyond the quotes: 1 of 2." in finished.err) == (0, True)
+    assert [line.split()[-1] for line in finished.out.splitlines()[2:]] == ["true", "false"]
 
 
 @pytest.mark.parametrize("is_american", [False, True])

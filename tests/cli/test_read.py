@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from support.commands import jumpcal, modules_loaded_by
-from support.histories import priced_day, store_all
+from support.histories import EVENT, crisis, priced_day, store_all, unfitted
 from support.records import bad_day, simulated_day, store_day
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 3, day) for day in range(4, 9))
@@ -47,6 +47,16 @@ def test_a_missing_history_says_what_there_is(days, arguments, message):
     finished = jumpcal("history", *arguments)
     assert (finished.code, finished.out) == (2, "")
     assert message in finished.err
+
+
+def test_a_symbol_with_no_fit_gives_the_market(database):
+    store_all(database, map(unfitted, crisis()[18:22]))
+    for command in (["history"], ["price", "--expiry", "45d"], ["study", "--event", EVENT]):
+        found, market = (jumpcal(*command, "SIM", *more) for more in ([], ["--model", "market"]))
+        assert (found.code, found.out) == (0, market.out)
+        refused = jumpcal(*command, "SIM", "--model", "bates")
+        assert (refused.code, "Choose --model market" in refused.err) == (2, True)
+    assert "SIM has no fit, so" in jumpcal("history", "SIM").err
 
 
 def test_history_and_study_caution_where_the_parameters_are_no_news(database, days):

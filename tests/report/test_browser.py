@@ -8,7 +8,16 @@ from playwright.sync_api import expect
 
 from jumpcal.db.admin.prune import prune
 from jumpcal.report import write_report
-from support.histories import DAYS, EVENT, crisis, doubted, priced_day, store_alerts, store_all
+from support.histories import (
+    DAYS,
+    EVENT,
+    crisis,
+    doubted,
+    priced_day,
+    store_alerts,
+    store_all,
+    unfitted,
+)
 from support.records import bad_day
 
 MARKUP = '</script><img src="x" onerror="console.log(1)"><b>bold</b>'
@@ -118,6 +127,23 @@ def test_it_fits_a_phone_and_text_from_files_stays_text(database, open_report):
     assert page.locator("#smiles .chart").count() == 6
     page.check("#every-expiry")
     assert page.locator("#smiles .chart").count() == 7
+
+
+@pytest.mark.parametrize("count", [1, 4])
+def test_a_symbol_with_one_expiry_and_no_fit_has_its_market_and_smiles(
+    database, open_report, count
+):
+    days = store_all(database, [unfitted(priced_day(day, tenors=(30,))) for day in DAYS[:count]])
+    page = open_report(event=DAYS[2])
+    expect(page.locator("header")).to_contain_text("No model has a fit")
+    expect(page.locator("#quality")).to_contain_text("too few quotes")
+    expect(page.locator("#model")).to_be_hidden()
+    surface = 100 * days[-1].surface.surface_iv
+    np.testing.assert_allclose(plotted(page, "smile", "Surface"), surface, atol=0.006)
+    if count > 1:
+        expect(page.locator("#event table").first).to_contain_text("atm_vol_30d")
+        chart(page, "spot").evaluate("element => element.emit('plotly_doubleclick')")
+        assert len(plotted(page, "marketVol", "At the money")) == count
 
 
 def test_a_single_day_of_vols_opens_with_its_quotes_and_without(database, open_report):

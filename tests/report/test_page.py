@@ -177,7 +177,7 @@ def test_mistakes_are_named_and_write_nothing(database, tmp_path):
     (tmp_path / "taken").touch()
     for arguments, choices, message in (
         (("SPX", "report.html"), {}, "Stored symbols: SIM"),
-        (("SIM", "report.html"), {"crisis": "covid-2020"}, "no fit between those dates"),
+        (("SIM", "report.html"), {"crisis": "covid-2020"}, "no stored day between those dates"),
         (("SIM", "."), {}, "is not a file"),
         (("SIM", "taken/report.html"), {}, "Cannot write"),
     ):

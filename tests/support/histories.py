@@ -75,6 +75,12 @@ def with_clock(day, move=0.05):
     return replace(day, fits=(replace(fit, gaps=gaps), *others))
 
 
+def unfitted(day):
+    """The day, with its first fit skipped and no other."""
+    skipped = FitRecord(day.fits[0].model, None, "skipped", reason="too few quotes")
+    return replace(day, fits=(skipped,))
+
+
 def eventful_day(day):
     """It has an alert, and an implied move within a week."""
     alert = Alert("spot", None, day - timedelta(1), 4000, -400, -9, f"SIM {day}: the spot fell.")
