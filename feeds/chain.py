@@ -1,7 +1,7 @@
 """The quote table: what every layout and live source is turned into."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 
 import pandas as pd
 
@@ -66,6 +66,9 @@ class Chain:
 
     is_calendar_guessed: bool = False
     """Whether nothing named the calendar, so that its holidays may be another market's."""
+    quoted_at: datetime | None = None
+    """When the quotes were taken, in UTC, as well as the source tells it; perhaps in an earlier
+    session. None for a day with no quotes, and for input that was kept without it."""
 
     @property
     def holiday(self) -> str | None:

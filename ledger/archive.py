@@ -5,7 +5,7 @@ This is a stored format. A change to it must go on reading every earlier `_VERSI
 
 import json
 from dataclasses import asdict, fields
-from datetime import date
+from datetime import date, datetime
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -14,7 +14,7 @@ from ..config.errors import JumpcalError
 from ..feeds.chain import QUOTE_COLUMNS, Chain
 from ..feeds.rates.yields import Yield, Yields
 
-_VERSION = 2  # 1 has no dividends
+_VERSION = 3  # 1 has no dividends, and 2 no quoted_at
 _KEY = b"jumpcal"
 _DATES = ("trade_date", "latest_trade")
 
@@ -43,6 +43,8 @@ def unpack(content: bytes) -> tuple[Chain, Yields | None]:
     facts, rates = header["chain"], header["yields"]
     facts["notes"] = tuple(facts["notes"])
     facts |= {name: date.fromisoformat(facts[name]) for name in _DATES if facts[name]}
+    if moment := facts.get("quoted_at"):
+        facts["quoted_at"] = datetime.fromisoformat(moment)
     paid = facts.get("dividends", ())
     facts["dividends"] = tuple((date.fromisoformat(day), amount) for day, amount in paid)
     chain = Chain(quotes=quotes.astype({name: QUOTE_COLUMNS[name] for name in quotes}), **facts)

@@ -1,5 +1,6 @@
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -38,6 +39,18 @@ def test_dividends_are_kept_and_hashed(chain):
     kept, _ = unpack(pack(paying, None))
     assert kept.dividends == paying.dividends
     assert input_hash(kept, None) == input_hash(paying, None) != input_hash(chain, None)
+
+
+def test_the_time_of_the_quotes_is_kept_and_not_hashed(chain):
+    early = replace(chain, quoted_at=datetime(2023, 12, 29, 18, 5, tzinfo=UTC))
+    assert unpack(pack(early, None))[0].quoted_at == early.quoted_at
+    assert input_hash(early, None) == input_hash(chain, None)
+
+
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_the_input_of_an_earlier_format_has_no_time(release):
+    content = (Path(__file__).parents[1] / "released" / release / "input.parquet").read_bytes()
+    assert unpack(content)[0].quoted_at is None
 
 
 def test_the_input_of_a_later_format_is_refused(chain, monkeypatch):

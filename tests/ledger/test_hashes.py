@@ -37,6 +37,7 @@ def test_the_hashes_of_today():
 def test_every_column_and_fact_is_hashed_or_left_out_on_purpose():
     assert set(QUOTE_COLUMNS) - set(hashes._COLUMNS) == {"line"}
     unhashed = {"quotes", "source", "notes", "conflict", "stated", "is_calendar_guessed"}
+    unhashed |= {"quoted_at"}
     assert set(vars(CHAIN)) - {*hashes._FACTS, "dividends"} == unhashed
 
 

@@ -9,8 +9,7 @@ import pyarrow as pa
 
 from ....config.errors import InputError
 from ....config.instruments import CRYPTO, KNOWN, ROOTS
-from ...cells.dates import read_clock, read_day, read_moment
-from ...cells.text import compute, convert, matches
+from ...cells.dates import read_clock, read_moment
 from ...chain import QUOTE_COLUMNS, Chain
 from ...problems import adjusted
 from ..index.clock import ExchangeClock
@@ -21,7 +20,7 @@ from ..index.scan import Scan
 from ..schema import titles
 from ..schema.names import CONTRACT_KEY, name_of
 from ..schema.plan import MORE_PAGES
-from . import readings, sides, terms, values
+from . import moments, readings, sides, terms, values
 from .above import spot_above
 from .agreement import check_against_symbols
 from .conflicts import KEY, conflict
@@ -39,20 +38,21 @@ _AT_THE_CLOSE = timedelta(minutes=2)
 def build_chain(
     part: DayRows, scan: Scan, day: date, cells: pa.Table, request: SourceQuery, symbol: str
 ) -> tuple[Chain, datetime]:
-    """The chain, and when its quotes were taken."""
+    """The chain, and the moment from which its times to expiry are counted."""
     clock, rows = scan.clock(request), Rows(cells, scan, request.settings)
     rows.notes += filter(None, [part.note])
     root = terms.roots(rows)
     is_kept = ~not_options(cells, scan.plan) & _is_of_root(rows, root, symbol)
     is_kept &= _is_closing_snapshot(rows, seconds := _row_times(rows, clock, day), clock, day)
-    moment = _quoted_at(rows, seconds[is_kept], part, clock, day)
+    stamp = _stamp(rows, seconds[is_kept], part, clock, day)
+    moment, traded_on = _counted_from(rows, stamp, clock, day), moments.trade_days(rows)
     if rows.has("trade_date") and not part.is_inferred:
         rows.flag(np.isnat(rows.days("trade_date")), "trade_date", "not a date")
 
     columns = {"is_call": sides.sides(rows)} | values.market(rows)
     columns["expiry"], columns["years"] = terms.expiries(rows, root, clock, day, moment.timestamp())
     columns |= values.carry(rows, columns["years"])
-    prices, others = values.prices(rows, _traded_before(rows, day))
+    prices, others = values.prices(rows, traded_on < np.datetime64(day))
     columns |= prices | values.vols(rows)
     columns |= on_calendar_time(rows, columns, clock.facts, day)
     if np.isnan(columns["spot"]).all():
@@ -81,6 +81,9 @@ def build_chain(
         raise InputError(f"it has no {symbol} options on {day}.")
 
     trade = latest_trade(rows, clock)
+    traded = moments.shown_by_trades(
+        trade, traded_on[is_kept], columns["volume"][is_kept], clock, day
+    )
     chain = Chain(
         symbol,
         day,
@@ -94,6 +97,7 @@ def build_chain(
         currency=clock.facts.currency,
         latest_trade=clock.day(trade) if trade else None,
         stated=stated(rows, columns, sample),
+        quoted_at=moments.quoted_at(stamp, traded, clock, day),
     )
     return chain, moment
 
@@ -144,31 +148,26 @@ def _is_closing_snapshot(
     return is_kept
 
 
-def _quoted_at(
+def _stamp(
     rows: Rows, seconds: np.ndarray, part: DayRows, clock: ExchangeClock, day: date
-) -> datetime:
-    """When the quotes were taken: at the close, unless they show a time during the session."""
-    close, moment = clock.close(day), part.moment
+) -> datetime | None:
+    """The time that the rows, the layout or the title state."""
     if np.isfinite(seconds).any():
-        moment = datetime.fromtimestamp(np.nanmax(seconds), clock.zone)
-    elif rows.layout.minutes_before_close:
-        moment = close - timedelta(minutes=rows.layout.minutes_before_close)
+        return datetime.fromtimestamp(np.nanmax(seconds), clock.zone)
+    if rows.layout.minutes_before_close:
+        return clock.close(day) - timedelta(minutes=rows.layout.minutes_before_close)
+    return part.moment
+
+
+def _counted_from(rows: Rows, moment: datetime | None, clock: ExchangeClock, day: date) -> datetime:
+    """Where times to expiry start: at the close, unless `moment` is during the session."""
+    close = clock.close(day)
     if moment and clock.never_closes and close <= moment < close + timedelta(days=1):
         return moment
     if moment is None or not clock.open(day) <= moment < close - _AT_THE_CLOSE:
         return close
     rows.notes.append(f"The quotes were taken at {moment:%H:%M %Z}, before the close.")
     return moment
-
-
-def _traded_before(rows: Rows, day: date) -> np.ndarray:
-    if not rows.has("traded_at"):
-        return np.zeros(rows.count, bool)
-    cells = rows.text("traded_at")
-    days = compute.if_else(
-        matches(cells, r"\d{4}-\d\d-\d\d.*"), compute.utf8_slice_codeunits(cells, 0, 10), cells
-    )
-    return convert(days, lambda text: (read_day(text, rows.scan.date_order) or day) < day, bool)
 
 
 def _spot_outside_the_rows(rows: Rows) -> float:
@@ -261,4 +260,11 @@ def join(built: list[tuple[Chain, datetime]]) -> Chain:
         notes=tuple(notes),
         conflict=disagreement,
         latest_trade=max(filter(None, (chain.latest_trade for chain in used)), default=None),
+        quoted_at=max((pair for pair in built if pair[0] in used), key=_recency)[0].quoted_at,
     )
+
+
+def _recency(built: tuple[Chain, datetime]) -> tuple[datetime, date, datetime]:
+    """A file of contracts that did not trade tells less of the day's time than one with trades."""
+    chain, moment = built
+    return moment, chain.latest_trade or date.min, chain.quoted_at or moment

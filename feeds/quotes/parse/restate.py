@@ -1,6 +1,7 @@
 """Restating a kept chain after the user changes its calendar, hours, currency or exercise style."""
 
 from dataclasses import replace
+from datetime import UTC
 
 import numpy as np
 
@@ -65,4 +66,6 @@ def _retimed(chain: Chain, old: ExchangeClock, new: ExchangeClock) -> Chain:
     settles = settlement_moments(new, day, dates)[position, is_early.astype(int)]
     years[rows[is_explained]] = ((settles - quoted_at) / YEAR_SECONDS)[is_explained]
     expiry[rows[is_explained]] = np.array(dates, "datetime64[D]")[position][is_explained]
+    if chain.quoted_at == old.close(day):
+        chain = replace(chain, quoted_at=new.close(day).astimezone(UTC))
     return replace(chain, quotes=quotes.assign(expiry=expiry, years=years))
