@@ -15,6 +15,9 @@ deployments:
       name: jumpcal
     parameters:
       symbols: [SPX]
+      # Optional files, which each run reads anew:
+      # closes: /data/closes.csv
+      # earnings: /data/earnings.csv
     schedules:
       # The Treasury posts its yields by about 18:00.
       - cron: "30 18 * * 1-5"

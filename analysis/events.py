@@ -166,7 +166,7 @@ def _returns(spots: pd.Series, event: date, sessions_a_year: int) -> pd.DataFram
 
 
 def _against_vix(measures: pd.DataFrame, source: str, profile: str) -> pd.DataFrame:
-    from .closes import read_closes
+    from ..feeds.closes import read_closes
 
     closes = read_closes(source, load_settings(profile))
     vix = closes.reindex(measures.index).to_numpy(float)

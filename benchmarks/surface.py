@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ..analysis.closes import read_closes
 from ..analysis.simulation import CALM, CRISIS, FIRST_DAY, simulate
 from ..config.reading import Reading
 from ..engine import Bates, Heston, Merton, calibrate, price, risk
@@ -23,6 +22,7 @@ from ..engine.implied.surface.fitting import fit_surface
 from ..engine.numerics.arrays import Floats
 from ..engine.numerics.exponents import cumulant
 from ..engine.pricing.european import model_vols
+from ..feeds.closes import read_closes
 from ..market.build import build_market
 from ..market.inputs import read_inputs
 from ..market.records import DELTAS, TERMS, SurfaceRecord

@@ -19,6 +19,8 @@ def print_plan(
     rows, summary = preview(symbols, Request(load_settings(profile, overrides), **asked))
     if rows:
         print_rows(COLUMNS, rows, Format.TABLE)
+    for warning in summary.warnings:
+        print(printable(f"Warning: {warning}"), file=sys.stderr)
     for error in summary.errors:
         print(printable(f"Error: {error}"), file=sys.stderr)
     print("This was a dry run: nothing was computed or changed.", file=sys.stderr)

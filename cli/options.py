@@ -85,6 +85,22 @@ DividendsOption = Annotated[
         "Default: inferred from the forwards.",
     ),
 ]
+ClosesOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="A file, folder or glob of the underlying's official closes, for returns and "
+        "realised vol. Default: the chains' spots.",
+    ),
+]
+EarningsOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="A file, folder or glob of earnings: symbol, date and perhaps time. "
+        "Default: inferred from the surface.",
+    ),
+]
 ModelsOption = Annotated[
     str | None, typer.Option(metavar="A,B", help="Default: bates,merton,heston.")
 ]

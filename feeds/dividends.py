@@ -2,23 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
-from pathlib import PurePath
 
 import numpy as np
 
 from ..config.errors import InputError
 from ..config.reading import DateOrder, Reading
+from .by_symbol import SYMBOLS, SymbolFiles, find_title, key_of, rows_by_symbol
 from .cells.dates import date_order, read_day
 from .cells.numbers import read_numbers
-from .cells.text import convert, distinct, is_blank, shown, simplify, unmerged
+from .cells.text import convert, distinct, shown
 from .chain import Chain
-from .tables.files import File, find_files
 from .tables.frames import Frame
-from .tables.reader import read_tables
 from .tables.table import Table
 from .tables.whole import whole_columns
 
@@ -34,9 +31,7 @@ _AMOUNTS = (
     "dividend dividends div amount cash dividende dividendo betrag montant 每股派息 派息 "
     "distribution payout value adjdividend adjustedamount"
 )
-_SYMBOLS = "symbol ticker tic actsymbol underlying underlyingsymbol root stock"
 _NO_AMOUNT = re.compile(r"yield|%|date|ratio", re.IGNORECASE)
-_UNIT = re.compile(r"\(.*\)|\b(?:USD|EUR|GBP|CAD|CHF)\b")
 _NONE_DUE = "No dividend given for this symbol goes ex between this day and its last expiry."
 
 
@@ -61,38 +56,13 @@ class DividendSource:
 
     def __init__(self, source: str | Frame, settings: Reading, for_all: bool = False) -> None:
         """`for_all` refuses a file that names no symbol, which would be taken for everyone's."""
-        self._settings, self._for_all = settings, for_all
-        self._files = find_files(source) if isinstance(source, str) else [source]
-        if isinstance(source, Frame) and source.data.empty:
-            self._files = []
-        self._named: dict[str, list[File | Frame]] = {}
-        for file in self._files:
-            self._named.setdefault(_named_for(file), []).append(file)
-        self._tables: dict[File | Frame, list[_Table]] = {}
+        self._files = SymbolFiles(source, settings, _is_header, _Table, "--all" * for_all)
 
     def of(self, symbol: str) -> DividendFile:
         """Rows that repeat count once, and one day's different amounts add up, as specials do."""
-        rows: set[tuple[date, float]] = set()
-        named = self._named.get(simplify(symbol))
-        for file in named or self._files:
-            try:
-                for table in self._read(file):
-                    if table.owners is None and not named:
-                        if len(self._files) > 1:  # each is of another symbol
-                            return DividendFile(())
-                        if self._for_all:
-                            raise InputError("with --all, its rows must name their symbol.")
-                    rows.update(table.rows(symbol))
-            except InputError as error:
-                raise error.within(file) from None
+        rows = set(self._files.rows(symbol, lambda table: table.rows(symbol)))
         days = groupby(sorted(rows), key=lambda row: row[0])
         return DividendFile(tuple((day, sum(row[1] for row in own)) for day, own in days))
-
-    def _read(self, file: File | Frame) -> list["_Table"]:
-        if file not in self._tables:
-            with closing(read_tables(file, _is_header, self._settings)) as tables:
-                self._tables[file] = [_Table(table, self._settings) for table in tables]
-        return self._tables[file]
 
 
 def read_dividends(source: str | Frame, symbol: str, settings: Reading) -> DividendFile:
@@ -100,25 +70,10 @@ def read_dividends(source: str | Frame, symbol: str, settings: Reading) -> Divid
     return DividendSource(source, settings).of(symbol)
 
 
-def _named_for(file: File | Frame) -> str:
-    """The symbol, simplified, of `AAPL.csv`, `aapl_dividends.csv` or `AAPL/dividends.csv`."""
-    stem = re.sub(r"(?i)(\.(csv|tsv|txt|json|xlsx?|ods|parquet|gz|bz2|xz))+$", "", file.names[0])
-    bare = re.sub(r"(?i)[-_ .]*\b(dividends?|divs|history)\b[-_ .]*", "", stem.replace("_", " "))
-    folder = PurePath(str(file)).parent.name
-    return simplify(bare or folder)
-
-
-def _find(titles: Sequence[str], names: str) -> int | None:
-    simple = [simplify(_UNIT.sub("", title)) for title in titles]
-    return next(
-        (simple.index(name) for name in map(simplify, names.split()) if name in simple), None
-    )
-
-
 def _columns(titles: Sequence[str]) -> tuple[int, int] | None:
     """Where the dates and the amounts are. Of two columns, one may have no title."""
-    day = _find(titles, _DATES)
-    amount = _find(["" if _NO_AMOUNT.search(title) else title for title in titles], _AMOUNTS)
+    day = find_title(titles, _DATES)
+    amount = find_title(["" if _NO_AMOUNT.search(title) else title for title in titles], _AMOUNTS)
     if len(titles) == 2 and day is None and amount is not None and not titles[1 - amount]:
         day = 1 - amount
     return None if day is None or amount is None else (day, amount)
@@ -137,7 +92,7 @@ class _Table:
                 "a file of dividends needs the columns ex_date and amount; a day of payment or of "
                 f"record will not do. It has: {', '.join(table.header[:20])}."
             )
-        owner = _find(table.header, _SYMBOLS)
+        owner = find_title(table.header, SYMBOLS)
         indexes = found if owner is None else (*found, owner)
         self._dates, self._cells, *owners = whole_columns(
             table, indexes, settings.limits, needs_every_row=True
@@ -146,15 +101,11 @@ class _Table:
             distinct(self._dates)[0], {}, settings.date_order
         )
         self._decimal, self._delimiter = settings.decimal, table.delimiter
-        self.owners: dict[str, list[int]] | None = None
-        """Each symbol's rows, if they name any."""
-        if owners and not is_blank(owners[0]).all():
-            self.owners = {}
-            for row, name in enumerate(convert(unmerged(owners[0]), _owner, object)):
-                self.owners.setdefault(name, []).append(row)
+        self._owners = rows_by_symbol(owners[0] if owners else None)
+        self.names_symbols = self._owners is not None
 
     def rows(self, symbol: str) -> Iterator[tuple[date, float]]:
-        own = range(len(self._dates)) if self.owners is None else self.owners.get(simplify(symbol))
+        own = range(len(self._dates)) if self._owners is None else self._owners.get(key_of(symbol))
         if not own:
             return
         dates, cells = self._dates.take(list(own)), self._cells.take(list(own))
@@ -170,8 +121,3 @@ class _Table:
                 "and the cash paid on one share. Mend that row, or remove it."
             )
         yield from zip(days[is_paid].tolist(), amounts.values[is_paid].tolist(), strict=True)
-
-
-def _owner(text: str) -> str:
-    """`BRK-B` is `BRK.B`, and `AAPL US Equity` is `AAPL`."""
-    return simplify(re.sub(r"(?i) \w\w equity$", "", text))

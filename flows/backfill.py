@@ -33,6 +33,8 @@ def backfill(
     dividends: str | None = None,
     *,
     all_symbols: bool = False,
+    closes: str | None = None,
+    earnings: str | None = None,
 ) -> Summary:
     """Calibrate every day in the source that is not stored for the same input and settings.
 
@@ -52,6 +54,8 @@ def backfill(
         from_profile: Whose input `stored` replays. Default: its own; for a new one, `default`.
         dividends: A file, folder or glob of ex-dates and amounts. Default: they are inferred.
         all_symbols: Take every underlying in `source`, which is read once. `symbols` is then empty.
+        closes: A file, folder or glob of official closes. Default: the chains' spots.
+        earnings: The same, of earnings dates. Default: they are inferred.
 
     Returns:
         Each day's outcome. If one went wrong, `JumpcalError` is raised after the rest are stored.
@@ -72,6 +76,8 @@ def backfill(
         force=force,
         from_profile=from_profile,
         dividends=dividends,
+        closes=closes,
+        earnings=earnings,
         overrides=overrides or (),
         all_symbols=all_symbols,
     )

@@ -33,6 +33,8 @@ def daily(
     all_symbols: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
+    closes: str | None = None,
+    earnings: str | None = None,
 ) -> Summary:
     """Calibrate the last session that had finished when the run was due, and any missed before it.
 
@@ -48,6 +50,8 @@ def daily(
         all_symbols: Take every underlying in `source`, which is read once, in place of `symbols`.
         workers: How many local processes share the work.
         scheduler: The address of a Dask scheduler, whose workers share it instead.
+        closes: A file, folder or glob of official closes. Default: the chains' spots.
+        earnings: The same, of earnings dates. Default: they are inferred.
 
     Returns:
         Each day's outcome. If one went wrong, `JumpcalError` is raised after the rest are stored.
@@ -68,6 +72,8 @@ def daily(
         day=date,
         force=force,
         dividends=dividends,
+        closes=closes,
+        earnings=earnings,
         overrides=overrides or (),
         all_symbols=all_symbols,
         moment=flow_run.get_scheduled_start_time(),

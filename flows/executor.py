@@ -44,6 +44,7 @@ class Executor:
         batch: list[Job] = []
         for job, left in jobs:
             is_portable = job.request.all_symbols and job.size <= _MAX_BATCH_BYTES
+            is_portable &= not job.is_long
             if not is_portable or job.size + sum(each.size for each in batch) > _MAX_BATCH_BYTES:
                 self._send(batch)
             if not is_portable:

@@ -15,7 +15,7 @@ from ..db.write.entries import begin_run
 from ..db.write.profile_locks import read_lock
 from ..ledger import lock
 from ..ledger.runs.digest import Digest
-from ..ledger.runs.request import Request, check_all_symbols
+from ..ledger.runs.request import KEPT, Request, check_all_symbols
 from ..ledger.runs.summary import IncompleteRun, Summary
 from ..market.fitting.options import check_models
 from ..tasks.notify import notify
@@ -23,7 +23,7 @@ from ..tasks.publish import publish
 from .execution.retries import Retries, settled
 from .execution.workers import start_workers
 from .executor import Executor
-from .inputs.jobs import Job, market_jobs
+from .inputs.jobs import Job, market_jobs, named_jobs, stored_jobs
 
 _EVERY_SYMBOL = "every symbol"
 _MAX_MESSAGES = 5
@@ -77,9 +77,11 @@ def jobs_of(
     request: Request, names: list[str], engine: Engine, summary: Summary, stack: ExitStack
 ) -> Iterator[tuple[Job, int]]:
     """A job for each symbol, with how many are left."""
+    if request.all_symbols and request.source == KEPT:
+        return stored_jobs(request, engine, summary)
     if request.all_symbols:
         return market_jobs(request, engine, summary, stack)
-    return ((Job(replace(request, symbol=name)), len(names) - n) for n, name in enumerate(names))
+    return named_jobs(request, names, summary)
 
 
 def _concluded(

@@ -1,4 +1,4 @@
-"""Getting chains, rates and dividends: from files, from a live source, or from what was kept."""
+"""Getting chains, rates, dividends, closes and earnings dates, from files or a live source."""
 
 import time
 from collections.abc import Callable
@@ -12,7 +12,9 @@ from ..config.errors import SourceError
 from ..config.logs import logger
 from ..config.settings import Settings
 from ..feeds.chain import Chain
+from ..feeds.closes import Closes, CloseSource
 from ..feeds.dividends import read_dividends
+from ..feeds.earnings import Earnings, EarningsSource
 from ..feeds.rates.source import Rates, open_rates
 from ..feeds.source import Source, open_source
 from ..feeds.universe import Universe, open_universe
@@ -47,7 +49,7 @@ def retrying(task: Any, settings: Settings) -> Callable[..., Any]:
 @step
 def pull_chains(stack: ExitStack, request: Request) -> Source:
     """Open the source. It stays open until `stack` is closed."""
-    if request.supplied:
+    if request.supplied.excerpt:
         return request.supplied.excerpt.source
     name, symbol, settings = request.source_name, request.symbol, request.settings
     return stack.enter_context(
@@ -74,6 +76,20 @@ def pull_dividends(request: Request) -> Callable[[Chain], Chain]:
     """What gives each chain the dividends of the run's file. With none, a chain stays as it is."""
     if not request.dividends:
         return lambda chain: chain
-    if request.supplied and request.supplied.dividends:
+    if request.supplied.dividends:
         return request.supplied.dividends.added_to
     return read_dividends(request.dividends, request.symbol, request.settings).added_to
+
+
+def pull_closes(request: Request) -> Closes | None:
+    """The symbol's closes in the run's file, which may have none. None if there is no file."""
+    if not request.closes or request.supplied.closes is not None:
+        return request.supplied.closes
+    return CloseSource(request.closes, request.settings).of(request.symbol)
+
+
+def pull_earnings(request: Request) -> Earnings | None:
+    """The symbol's earnings in the run's file, which may have none. None if there is no file."""
+    if not request.earnings or request.supplied.earnings is not None:
+        return request.supplied.earnings
+    return EarningsSource(request.earnings, request.settings).of(request.symbol)

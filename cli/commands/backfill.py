@@ -9,8 +9,10 @@ from ..dry_run import print_plan
 from ..options import (
     SOURCE_HELP,
     AllOption,
+    ClosesOption,
     DividendsOption,
     DryRunOption,
+    EarningsOption,
     ForceOption,
     ModelsOption,
     ProfileOption,
@@ -32,6 +34,8 @@ def backfill(
     all_symbols: AllOption = False,
     rates: RatesOption = None,
     dividends: DividendsOption = None,
+    closes: ClosesOption = None,
+    earnings: EarningsOption = None,
     start: Annotated[date | None, date_option("--from", "The first day.")] = None,
     end: Annotated[date | None, date_option("--to", "The last day.")] = None,
     crisis: Annotated[str | None, crisis_option("A window of days, such as covid-2020.")] = None,
@@ -65,6 +69,7 @@ def backfill(
     if dry_run:
         asked = {"source": source, "rates": rates, "dividends": dividends, "force": force}
         asked |= {"start": start, "end": end, "day": day, "from_profile": from_profile}
+        asked |= {"closes": closes, "earnings": earnings}
         raise typer.Exit(print_plan(names, profile, overrides, all_symbols=all_symbols, **asked))
     with flow_session():
         from ...flows import backfill as flows
@@ -85,6 +90,8 @@ def backfill(
                 from_profile=from_profile,
                 dividends=dividends,
                 all_symbols=all_symbols,
+                closes=closes,
+                earnings=earnings,
             )
         )
     raise typer.Exit(code)

@@ -8,8 +8,10 @@ import typer
 from ..dry_run import print_plan
 from ..options import (
     AllOption,
+    ClosesOption,
     DividendsOption,
     DryRunOption,
+    EarningsOption,
     ForceOption,
     ModelsOption,
     ProfileOption,
@@ -34,6 +36,8 @@ def run(
     source: SourceOption = None,
     rates: RatesOption = None,
     dividends: DividendsOption = None,
+    closes: ClosesOption = None,
+    earnings: EarningsOption = None,
     models: ModelsOption = None,
     profile: ProfileOption = None,
     assignments: SetOption = None,
@@ -51,6 +55,7 @@ def run(
     if dry_run:
         asked = {"source": source, "rates": rates, "dividends": dividends, "force": force}
         asked |= {"day": day, "moment": datetime.now(UTC), "all_symbols": all_symbols}
+        asked |= {"closes": closes, "earnings": earnings}
         raise typer.Exit(print_plan(names, profile, overrides, **asked))
     with flow_session():
         from ...flows.daily import daily
@@ -66,6 +71,8 @@ def run(
                 force,
                 dividends,
                 all_symbols=all_symbols,
+                closes=closes,
+                earnings=earnings,
                 workers=workers,
                 scheduler=scheduler,
             )

@@ -12,7 +12,9 @@ import typer
 from ...config.errors import JumpcalError
 from ..options import (
     AllOption,
+    ClosesOption,
     DividendsOption,
+    EarningsOption,
     ModelsOption,
     ProfileOption,
     RatesOption,
@@ -40,6 +42,8 @@ def serve(
     source: SourceOption = None,
     rates: RatesOption = None,
     dividends: DividendsOption = None,
+    closes: ClosesOption = None,
+    earnings: EarningsOption = None,
     models: ModelsOption = None,
     profile: ProfileOption = None,
     assignments: SetOption = None,
@@ -55,13 +59,16 @@ def serve(
     """Calibrate each symbol after its exchange's close, every day, until stopped."""
     from ...config.settings import load_settings
     from ...feeds.dividends import DividendSource
-    from ...ledger.runs.request import Request, check_all_symbols
+    from ...flows.inputs.underlyings import UnderlyingFiles
+    from ...ledger.runs.request import KEPT, Request, check_all_symbols
 
     overrides = checked_overrides(profile, models, assignments)
     settings = load_settings(profile, overrides)
     names = settings.chosen_symbols(symbols)
     if all_symbols:
         check_all_symbols(symbols, source)
+        if source == KEPT:
+            raise JumpcalError("Stored input has no new days to wait for. Give --source FILE.")
         names = [_ALL]
     if not names:
         raise JumpcalError(
@@ -70,10 +77,14 @@ def serve(
     sources = {name: Request(settings, name, source).source_name for name in names}
     shared: dict[str, Any] = {"rates": _absolute(rates), "profile": profile, "overrides": overrides}
     shared |= {"all_symbols": all_symbols, "workers": workers, "scheduler": scheduler}
+    # A mistake in a file shows now, not after the close.
     if dividends:
-        # A mistake shows now, not after the close.
         DividendSource(dividends, settings, for_all=all_symbols).of(names[0])
-        shared["dividends"] = str(Path(dividends).expanduser().absolute())
+    asked = Request(settings, all_symbols=all_symbols, closes=closes, earnings=earnings)
+    for warning in UnderlyingFiles(asked, [] if all_symbols else names).warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    files = {"dividends": dividends, "closes": closes, "earnings": earnings}
+    shared |= {key: str(Path(file).expanduser().absolute()) for key, file in files.items() if file}
     parameters = {name: shared | {"source": source and _absolute(sources[name])} for name in names}
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -11,7 +11,9 @@ from ...config.calendars import session_close
 from ...config.errors import InputError, JumpcalError, SourceError
 from ...config.faults import reported
 from ...config.schedule import due_session
+from ...config.settings import load_settings
 from ...db.read.history_store import last_stored_day
+from ...db.read.kept import has_days, kept_symbols
 from ...engine.models import MODELS
 from ...feeds.dividends import DividendSource
 from ...feeds.rates.source import Rates
@@ -22,11 +24,13 @@ from ...tasks.pull import pull_rates, pull_universe, retrying
 from ...tasks.step import Batch, called
 from ..execution.progress import progress
 from .sessions import LONGEST_CATCH_UP
+from .underlyings import UnderlyingFiles
 
 _DAY = timedelta(days=1)
 _NO_SYMBOL = "no such symbol"
 _ROWS_A_UNIT = 2000
 """So many rows take about as long again as a day with few."""
+_LONG_REPLAY_ROWS = 250_000
 
 
 @dataclass(frozen=True)
@@ -42,15 +46,18 @@ class Job:
     """In small days."""
     is_repeated: bool = False
     """Whether this run began the job before, and may have stored some of its days."""
+    is_long: bool = False
+    """Whether it replays so many quotes that its days are better shared among the workers."""
 
     @property
     def size(self) -> int:
         """The bytes of its rows."""
-        return self.request.supplied.excerpt.spool.size if self.request.supplied else 0
+        excerpt = self.request.supplied.excerpt
+        return excerpt.spool.size if excerpt else 0
 
     def close(self) -> None:
         """Give back the space of its rows."""
-        if self.request.supplied:
+        if self.request.supplied.excerpt:
             self.request.supplied.excerpt.close()
 
 
@@ -66,6 +73,42 @@ class Jobs(Batch[Job]):
         """The classes travel with the batch, as a worker may not know them by name."""
         for model in self._models:
             MODELS.setdefault(model.name, model)
+
+
+def named_jobs(request: Request, names: list[str], summary: Summary) -> Iterator[tuple[Job, int]]:
+    """Each named symbol's job, with the number of symbols that are left."""
+    files = UnderlyingFiles(request, names)
+    summary.warnings += files.warnings
+    for place, name in enumerate(names):
+        yield Job(files.added_to(replace(request, symbol=name))), len(names) - place
+
+
+def stored_jobs(request: Request, engine: Engine, summary: Summary) -> Iterator[tuple[Job, int]]:
+    """The same for `--all --source stored`: each symbol with a day to replay, the largest first."""
+    first, last = request.day or request.start or date.min, request.day or request.end or date.max
+    own = request.settings.profile
+    profile = request.from_profile or (own if has_days(engine, own) else "default")
+    if not (kept := kept_symbols(engine, profile, first, last, not request.from_profile)):
+        raise InputError(
+            f"No such day of any symbol is stored in profile {profile!r}. `jumpcal status` shows "
+            "what is, and --from-profile names the profile to replay."
+        )
+    files, dividends = UnderlyingFiles(request, [each.symbol for each in kept]), _dividends(request)
+    summary.warnings += files.warnings
+    span = min(each.first for each in kept), max(each.last for each in kept)
+    rates = _SharedRates(request).covering(*span) if request.rates else None
+    shared = Supplied(rates=rates, usual_settings=load_settings(own))
+    progress().begin("The market", len(kept), "symbols")
+    for place, each in enumerate(kept):
+        asked = replace(request, symbol=each.symbol)
+        try:
+            supplied = replace(shared, dividends=dividends.of(each.symbol) if dividends else None)
+        except InputError as error:
+            yield Job(asked, fault=error.message), len(kept) - place
+            continue
+        asked = files.added_to(replace(asked, supplied=supplied))
+        cost = each.days + each.rows / _ROWS_A_UNIT
+        yield Job(asked, cost=cost, is_long=each.rows > _LONG_REPLAY_ROWS), len(kept) - place
 
 
 def market_jobs(
@@ -84,12 +127,14 @@ def market_jobs(
         roots = f"{counted(len(adjusted), 'root')} of adjusted contracts, such as {adjusted[0]}"
         summary.warnings.append(f"Left out: {roots}.")
 
+    files = UnderlyingFiles(due, universe.symbols)
+    summary.warnings += files.warnings
     count, is_empty = len(universe.symbols), not universe.unreadable
     progress().begin("The market", count, "symbols")
     for place, job in enumerate(_jobs_of(universe, due)):
         if job:
             is_empty = False
-            yield job, count - place
+            yield replace(job, request=files.added_to(job.request)), count - place
         else:
             progress().advance(1)
     if is_empty:
@@ -125,10 +170,7 @@ def _require_session(universe: Universe, source: str, session: date) -> None:
 def _jobs_of(universe: Universe, request: Request) -> Iterator[Job | None]:
     """A job for each symbol, the largest first; None for one with no day that is asked for."""
     rates, seen = _SharedRates(request), set[date]()
-    dividends = None
-    if request.dividends:
-        dividends = DividendSource(request.dividends, request.settings, for_all=True)
-        dividends.of(_NO_SYMBOL)  # a fault of the whole file is not each symbol's
+    dividends = _dividends(request)
     for symbol in universe.symbols:
         own, excerpt = replace(request, symbol=symbol), None
         day = min(seen) if len(seen) == 1 else None  # for a symbol whose own days cannot be told
@@ -148,6 +190,14 @@ def _jobs_of(universe: Universe, request: Request) -> Iterator[Job | None]:
         if excerpt:
             excerpt.close()
         yield Job(own, day, fault) if fault else None
+
+
+def _dividends(request: Request) -> DividendSource | None:
+    if not request.dividends:
+        return None
+    dividends = DividendSource(request.dividends, request.settings, for_all=True)
+    dividends.of(_NO_SYMBOL)  # a fault of the whole file is not each symbol's
+    return dividends
 
 
 class _SharedRates:

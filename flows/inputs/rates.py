@@ -23,10 +23,10 @@ class RateSupply:
         self._source, self._ledger = source, ledger
         self._rates = Rates(())
         self._outage: str | None = None
-        if request.supplied and isinstance(given := request.supplied.rates, Rates):
+        if isinstance(given := request.supplied.rates, Rates):
             self._rates = given
-        elif request.supplied:
-            self._outage = str(request.supplied.rates)
+        elif given:
+            self._outage = str(given)
         elif source and days:
             try:
                 self._rates = retrying(pull_rates, settings)(source, settings, days[0], days[-1])

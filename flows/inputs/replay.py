@@ -40,7 +40,8 @@ class _Replay:
         self._request, self._ledger, self._origins = request, ledger, origins
         self._rates = RateSupply(request, dates, ledger) if request.rates else None
         self._with_dividends = pull_dividends(request)
-        usual = replace(request, settings=load_settings(ledger.profile)).recorded
+        settings = request.supplied.usual_settings or load_settings(ledger.profile)
+        usual = replace(request, settings=settings).recorded
         self._is_bare = usual == request.recorded and not (
             request.rates or request.dividends or request.force or request.from_profile
         )

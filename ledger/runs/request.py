@@ -10,7 +10,9 @@ from ...config.instruments import Instrument
 from ...config.logs import redacted
 from ...config.recorded import Recorded
 from ...config.settings import Settings
+from ...feeds.closes import Closes
 from ...feeds.dividends import DividendFile
+from ...feeds.earnings import Earnings
 from ...feeds.live import SOURCES
 from ...feeds.rates.source import Rates, rates_name
 from ...feeds.universe import Excerpt
@@ -22,11 +24,18 @@ KEPT = "stored"
 
 @dataclass(frozen=True)
 class Supplied:
-    """A symbol's input, from a run that read the sources once for all of its symbols."""
+    """A symbol's input, from a run that read the sources once for all of its symbols.
 
-    excerpt: Excerpt
-    rates: Rates | SourceError
-    dividends: DividendFile | None
+    What is None is left to the symbol's own job to read, if the request names it.
+    """
+
+    excerpt: Excerpt | None = None
+    rates: Rates | SourceError | None = None
+    dividends: DividendFile | None = None
+    closes: Closes | None = None
+    earnings: Earnings | None = None
+    usual_settings: Settings | None = None
+    """The profile's settings without the run's overrides, with which a replay compares its own."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class Request:
     moment: datetime | None = None
     """When a daily run was due. Unless it names a `day`, it is for the last session by then."""
     is_scheduled: bool = False
-    supplied: Supplied | None = None
+    supplied: Supplied = Supplied()
     from_profile: str | None = None
     """Whose kept input is replayed."""
     dividends: str | None = None
@@ -54,11 +63,14 @@ class Request:
     run: Run | None = None
     """The run's row in the ledger, once it has begun. A dry run has none."""
     is_locked: bool = False
+    closes: str | None = None
+    earnings: str | None = None
 
     def command(self, symbols: Sequence[str]) -> str:
         """The command line that makes this request, less any secret, for `run_history`."""
         flags = {"date": self.day, "source": self.source, "rates": self.rates}
-        flags |= {"dividends": self.dividends, "from": self.start, "to": self.end}
+        flags |= {"dividends": self.dividends, "closes": self.closes, "earnings": self.earnings}
+        flags |= {"from": self.start, "to": self.end}
         flags |= {"from-profile": self.from_profile, "profile": self.settings.profile}
         words = ["jumpcal", "run" if self.moment else "backfill", *symbols]
         words += ["--all"] * self.all_symbols + ["--force"] * self.force
@@ -98,5 +110,7 @@ def check_all_symbols(named: Sequence[str] | None, source: str | None) -> None:
     """Refuse what cannot go with a run of every symbol."""
     if named:
         raise JumpcalError("Name symbols or give --all, not both.")
-    if not source or source == KEPT or source.lower() in SOURCES:
-        raise JumpcalError("--all takes its symbols from files. Give --source FILE.")
+    if not source or source.lower() in SOURCES:
+        raise JumpcalError(
+            "--all takes its symbols from files. Give --source FILE, or --source stored to replay."
+        )

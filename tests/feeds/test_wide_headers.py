@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import jumpcal.feeds
-from jumpcal.analysis.closes import read_closes
 from jumpcal.config.settings import Settings
+from jumpcal.feeds.closes import read_closes
 from jumpcal.feeds.dividends import read_dividends
 from jumpcal.feeds.rates.source import open_rates
 from support.reading import read, saved

@@ -12,13 +12,14 @@ import pytest
 from jumpcal.analysis.simulation import simulate
 from jumpcal.config.errors import DatabaseError
 from jumpcal.config.settings import load_settings
-from jumpcal.feeds import dividends
+from jumpcal.feeds import by_symbol
 from jumpcal.feeds.quotes.index import split
 from jumpcal.feeds.source import Source
 from jumpcal.flows import executor
 from jumpcal.flows import run as runs
 from jumpcal.flows.backfill import backfill
 from jumpcal.flows.execution.workers import WorkerDied, Workers
+from jumpcal.flows.inputs import jobs
 from jumpcal.flows.server.schedule import evening_deployment
 from jumpcal.ledger.runs.request import Request
 from jumpcal.ledger.runs.summary import IncompleteRun
@@ -83,7 +84,7 @@ def test_files_are_read_once_and_give_the_numbers_of_each_symbol_alone(
     (paid := tmp_path / "paid.csv").write_text("symbol,ex_date,amount\nBBB,2024-02-20,15\n")
     run = partial(backfill, source=source, rates=str(rates), dividends=str(paid))
     run(GOOD, profile="alone")
-    reads = [counting(monkeypatch, module, "read_tables") for module in (split, dividends)]
+    reads = [counting(monkeypatch, module, "read_tables") for module in (split, by_symbol)]
     reads.append(counting(monkeypatch, pull, "open_rates"))
     summary = run([], all_symbols=True)
     assert [len(calls) for calls in reads] == [2, 1, 1]
@@ -209,7 +210,7 @@ def test_serve_has_one_deployment_for_all(symbols, zone):
         ("run", "Name a symbol"),
         ("run --all", "Give --source FILE"),
         ("serve --all --source cboe", "Give --source FILE"),
-        ("backfill --all --source stored", "Give --source FILE"),
+        ("serve --all --source stored", "Give --source FILE"),
         ("backfill SPX --all --source chains", "not both"),
     ],
 )
@@ -236,3 +237,28 @@ def test_a_day_that_no_symbol_has_is_an_error(pipeline, tmp_path):
         2,
         [f"{source} has no quotes of 2024-01-09. Check --date."],
     )
+
+
+def test_every_stored_symbol_is_replayed(pipeline, tmp_path, monkeypatch):
+    replay = partial(jumpcal, "backfill", "--all", "--source", "stored")
+    assert "No such day of any symbol is stored in profile 'default'" in replay().err
+    source = write(tmp_path / "market", 2)
+    backfill(["AAA", "BBB"], source)
+    backfill(["CCC"], source, end=date(2024, 1, 2))
+    stored = query(pipeline, STORED.format("default"))
+    assert "5 days already stored" in replay().out
+
+    assert "3 symbols" in replay("--profile", "copy", "--dry-run").out
+    assert query(pipeline, STORED.format("copy")) == []
+    assert replay("--profile", "copy", "--workers", 2).code == 0
+    assert query(pipeline, STORED.format("copy")) == stored
+
+    def days(profile):
+        counts = "SELECT symbol, count(*) FROM day_status WHERE profile = '{}' GROUP BY 1"
+        return dict(query(pipeline, counts.format(profile)))
+
+    monkeypatch.setattr(jobs, "_LONG_REPLAY_ROWS", 0)
+    assert replay("--profile", "late", "--from-profile", "copy", "--from", "2024-01-03").code == 0
+    assert days("late") == {"AAA": 1, "BBB": 1}
+    assert replay("--profile", "late", "--to", "2024-01-02").code == 0  # its own, from its parent
+    assert days("late") == {"AAA": 2, "BBB": 2}

@@ -12,9 +12,9 @@ import openpyxl
 import pyarrow as pa
 from pyarrow import parquet
 
-from jumpcal.analysis.closes import read_closes
 from jumpcal.config.errors import InputError
 from jumpcal.config.settings import Settings
+from jumpcal.feeds.closes import read_closes
 from jumpcal.feeds.rates.source import open_rates
 from support.reading import read, saved
 

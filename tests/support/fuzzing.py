@@ -21,11 +21,11 @@ from random import Random
 import pandas as pd
 import pyarrow as pa
 
-from jumpcal.analysis.closes import read_closes
 from jumpcal.config.errors import JumpcalError
 from jumpcal.config.settings import Settings, load_settings, profile_warning
 from jumpcal.db.url import format_url, parse_url
 from jumpcal.feeds.cells import contracts, dates, file_names, numbers, tenors, units
+from jumpcal.feeds.closes import read_closes
 from jumpcal.feeds.rates.columns import series_of
 from jumpcal.feeds.rates.source import holds_rates, open_rates
 from support import layouts
