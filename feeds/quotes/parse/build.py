@@ -12,6 +12,7 @@ from ....config.instruments import CRYPTO, KNOWN, ROOTS
 from ...cells.dates import read_clock, read_moment
 from ...chain import QUOTE_COLUMNS, Chain
 from ...problems import adjusted
+from ..index import moments
 from ..index.clock import ExchangeClock
 from ..index.dating import DayRows, latest_trade
 from ..index.melt import not_options
@@ -20,7 +21,7 @@ from ..index.scan import Scan
 from ..schema import titles
 from ..schema.names import CONTRACT_KEY, name_of
 from ..schema.plan import MORE_PAGES
-from . import moments, readings, sides, terms, values
+from . import readings, sides, terms, values
 from .above import spot_above
 from .agreement import check_against_symbols
 from .conflicts import KEY, conflict

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...cells.dates import read_day
 from ...cells.text import compute, convert, matches
-from ..index.clock import ExchangeClock
-from .rows import Rows
+from ..parse.rows import Rows
+from .clock import ExchangeClock
 
 _SEVERAL = 3
 _LATE_TRADING = timedelta(minutes=15)  # options on indices and funds trade until 16:15
