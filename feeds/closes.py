@@ -103,7 +103,12 @@ def _layout(titles: Sequence[str]) -> _Layout | None:
     if day is None and simple[:1] == ["price"] and "close" in simple:
         places = {str(place): place for place, name in enumerate(simple) if name == "close"}
         return _Layout(0, places, is_yfinance=True)
-    if day is None and simple[1:] and not simple[0] and all(map(_is_name, titles[1:])):
+    if (
+        day is None
+        and simple[1:]
+        and titles[0] in ("", "Unnamed: 0")
+        and all(map(_is_name, titles[1:]))
+    ):
         day = 0  # pandas leaves an index without a title
     if day is None:
         return None
@@ -120,8 +125,8 @@ def _layout(titles: Sequence[str]) -> _Layout | None:
         return None
     if marked:
         return _Layout(day, marked)
-    # A sentence above the table may have the word date, but seldom starts with it.
-    is_first = len(titles) == 2 or not any(titles[:day])
+    # A sentence above the table may have the word date, but seldom first or among capitals.
+    is_first = len(titles) == 2 or not any(titles[:day]) or all(map(str.isupper, others))
     is_once = len(others) == sum(bool(title) for place, title in enumerate(titles) if place != day)
     return _Layout(day, others) if is_first and is_once and all(map(_is_name, others)) else None
 

@@ -64,6 +64,7 @@ def closes_of(text, symbol="AAPL", shared_by=""):
         "date,Adj Close\n2024-01-12,185.5\n2024-01-12,185.50001\nSource: a vendor,\n",
         "ticker,date,close\nMSFT,2024-01-12,oops\nAAPL US Equity,2024-01-12,185.5\n",
         "date,LOW,OPEN,aapl\n2024-01-12,220,3,185.5\n2024-01-16,221,3,\n",
+        "# Source: vendor\nMSFT,AAPL,date\n388,185.5,2024-01-12\n",
         "Closes by date\n,MSFT,AAPL\n2024-01-12,388,185.5\n",
         "Date,AAPL.High,AAPL.Close,MSFT.Close\n2024-01-12,190,185.5,388\n",
         "Price,Adj Close,Close,Close\nTicker,AAPL,MSFT,AAPL\nDate,,,\n2024-01-12,180,388,185.5\n",
