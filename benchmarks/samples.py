@@ -13,8 +13,9 @@ from ..cli.chains import write_chains
 from ..config.calendars import is_session
 from ..config.settings import Settings
 from ..engine import Quotes
-from ..feeds.rates.source import open_rates
+from ..feeds.rates.source import flat_rates, open_rates, paired
 from ..feeds.source import open_source
+from ..feeds.universe import open_universe
 from ..market.build import build_market
 from ..market.state import MarketState, quotes_of
 
@@ -84,3 +85,20 @@ def dax() -> Sample | None:
 
 def spx_grid() -> Sample | None:
     return real("SPX grid", "SPX", "spx-grid-2020-2022.csv.gz")
+
+
+def nse(every: int, first: int = 0) -> list[list[MarketState]]:
+    """The good days of every so many symbols of the NSE in January 2026, if those are present."""
+    source, settings, histories = DATA / "market" / "nse-2026-01", Settings(), []
+    if not source.exists():
+        return []
+    with open_universe(str(source), settings) as universe:
+        for symbol in list(universe.symbols)[first::every]:
+            own, terms = universe.excerpt(symbol).source, settings.instrument(symbol)
+            days = (paired(own.chain(day), flat_rates(0.055)) for day in own.days)
+            markets = (
+                build_market(chain, None, yields, settings, terms, with_surface=False)
+                for chain, yields in days
+            )
+            histories.append([market for market in markets if not market.rejection])
+    return histories

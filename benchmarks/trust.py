@@ -19,6 +19,7 @@ from ..engine.pricing.european import model_vols
 from . import samples
 from .histories import FittedDays, Searched
 from .targets import run, show
+from .thin import thin_days
 
 _TERMS = np.array([12, 25, 40, 60, 90, 135, 180, 270, 365, 545]) / 365
 _LATER_STARTS, _SETTLING, _COMPARED = 6, 20, 30
@@ -161,6 +162,8 @@ def main() -> None:
             surfaces = list(sample.quotes())
             bates(sample.title, surfaces, max_spread)
             other_models(sample.title, surfaces)
+    if histories := samples.nse(every=5, first=2):  # none of these helped to choose a constant
+        thin_days("NSE", histories)
 
 
 if __name__ == "__main__":

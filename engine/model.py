@@ -46,7 +46,10 @@ class Model(ABC):
     """As in settings and SQL."""
     is_per_expiry: ClassVar[bool] = False
     min_expiries: ClassVar[int] = 1
-    """With fewer, the parameters are not identified."""
+    """With fewer, the parameters are not all identified."""
+    fitting_order: ClassVar[tuple[str, ...]] = ()
+    """If given, a day with two expiries is fitted all the same. Of parameters that its quotes
+    cannot tell apart, the earlier here is fitted and the later held."""
 
     def __post_init__(self) -> None:
         for name, spec in self.parameters().items():

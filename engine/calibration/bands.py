@@ -33,11 +33,16 @@ _NEAR_PRIOR = 0.3
 _AROUND_MARKET = 0.9, 1.1
 
 
-def risk_bands(fitter: Fitter, best: Model, basins: Sequence[Model]) -> Floats:
-    """The range of each of `MEASURES` among fits that are about as good: low row, high row."""
+def risk_bands(
+    fitter: Fitter, best: Model, basins: Sequence[Model], overfitting: float = 1.0
+) -> Floats:
+    """The range of each of `MEASURES` among fits that are about as good: low row, high row.
+
+    The best error counts as `overfitting` times what it is.
+    """
     coarse = coarse_fitter(fitter)
     fits = [coarse.score(model) for model in (best, *basins)]
-    level = _AS_GOOD * max(min(fit.error for fit in fits), 1e-9)
+    level = _AS_GOOD * overfitting * max(min(fit.error for fit in fits), 1e-9)
     ends = [_range(coarse, fit, level) for fit in fits if fit.error < level]
     if near := _near_fitter(fitter):
         refit = near.solve(best, Prior(best, _NEAR_PRIOR * near.score(best).error), tolerance=1e-3)

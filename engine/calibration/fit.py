@@ -1,5 +1,7 @@
 """The result of fitting, or of scoring, a model on a day's quotes."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -37,6 +39,8 @@ class Fit(Generic[M]):
     _space: Space = field(repr=False)
     _residuals: Floats = field(repr=False)
     _linear: Linearised = field(repr=False)
+    _held_errors: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """What the doubt about parameters that are held at a prior adds to the others' errors."""
 
     @property
     def quotes(self) -> Quotes:
@@ -73,6 +77,7 @@ class Fit(Generic[M]):
         linear = replace(self._linear, penalties=of_speeds)
         errors = standard_errors(self.quotes, self._residuals, linear, widths)
         free = dict(zip(self._space.names, errors.tolist(), strict=False))
+        free |= {name: math.hypot(free[name], more) for name, more in self._held_errors.items()}
         return {name: free.get(name, np.nan) for name in self.model.parameters()}
 
     @property

@@ -8,8 +8,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
+import numpy as np
+
 from ..checks import NUMBER, require
-from ..clock import OnClock, moved_on
+from ..clock import SAME_DATE, OnClock, moved_on
 from ..model import Model
 from ..pricing.european import PricingMethod
 from ..quotes import Quotes
@@ -20,6 +22,7 @@ from .optimizers import Optimizer
 from .options import ClockKind, Options
 from .regularisation import Yesterday, regularise
 from .search import search_basins
+from .thin.procedure import is_thin, regularise_thin, search_thin
 
 
 def calibrate(
@@ -45,7 +48,8 @@ def calibrate(
         surface: The `Quotes`, such as `load_market(...).smiles`.
         start: Makes it one local solve, from these parameters.
         previous: Yesterday's `Fit`, toward which today's is regularised, as in the flows. Its
-            model alone will do, though that tells a quiet day less well.
+            model alone will do, though that tells a quiet day less well. With two expiries,
+            Heston and Bates keep its values for what the quotes cannot tell: see `Fit.is_held`.
         objective: The residual of each quote: in vol (`"iv"`), in half spreads (`"spread"`), in
             price (`"price"`), or in price over its root (`"relative"`).
         stability: The strength of the prior at `previous`; 0 gives the day's best fit.
@@ -95,6 +99,11 @@ def calibrate(
     fitter = Fitter(model_type, surface, options)
     if start is not None:
         return fitter.solve(start)
-    best, _ = search_basins(fitter)
-    fit = regularise(fitter, best, yesterday).fit if yesterday else best
+    expiries = 1 + int((np.diff(surface.maturities) > SAME_DATE).sum())
+    if not yesterday:
+        fit, _ = search_basins(fitter)
+    elif is_thin(model_type, expiries, len(surface)):
+        fit = regularise_thin(fitter, search_thin(fitter)[0], yesterday).fit
+    else:
+        fit = regularise(fitter, search_basins(fitter)[0], yesterday).fit
     return replace(fit, evaluations=fitter.evaluations)

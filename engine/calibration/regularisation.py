@@ -27,13 +27,15 @@ from .search import SAME_BASIN, rank
 LONGEST_GAP = 22
 """After more sessions than this, the last stored day says nothing of today."""
 
+LEAP = 2.0
+"""A move this long in `z` is a change of basin, however it came about."""
+
 # The share, for each unit of `stability`.
 _QUIET_SHARE, _MOVING_SHARE, _USUAL_SHARE = 4.0, 1.2, 0.25
 _MOVE = 0.003  # the move of the whole surface, in vol, at which the share has fallen by 29%
 _QUIET, _HIGH_VOL = 0.011, 0.5  # a quiet day's change in vol, which grows with a vol above this
 _STEP, _JUMP_SHARE_STEP = 0.6, 0.14  # on a quiet day; the first is in `z`
 _PLAIN_FAILURE = 6.0  # the error of yesterday's shape, over the best
-_LEAP = 2.0  # a move this long in `z` is a change of basin, however it came about
 
 
 @dataclass(frozen=True)
@@ -63,23 +65,24 @@ def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regular
     carried = fitter.solve_vol_level(previous) if is_recent else None
     if not (carried and fitter.options.stability):
         fit = best = min(best, fitter.solve(previous), key=rank)
-        is_switch = fitter.distance(fit.model, previous) > _LEAP
+        is_switch = fitter.distance(fit.model, previous) > LEAP
         return Regularised(fit, best, is_switch, carried.iv_rmse if carried else math.nan)
 
     move = fitter.vol_change(previous, best)
     share = fitter.options.stability / math.hypot(1, move / _MOVE) / math.sqrt(yesterday.gap)
-    if _is_quiet(fitter, yesterday, move) and carried.error < _PLAIN_FAILURE * best.error:
+    if is_quiet(fitter, yesterday, move) and carried.error < _PLAIN_FAILURE * best.error:
         prior = _prior(fitter, previous, _QUIET_SHARE * share, best.error)
-        fit, is_switch = _short_step(fitter, previous, prior), False
+        fit, is_switch = short_step(fitter, previous, prior), False
     else:
         prior = _prior(fitter, previous, _MOVING_SHARE * share, best.error)
-        fit, is_switch = _either_basin(fitter, previous, best, prior)
+        fit, is_switch = either_basin(fitter, previous, best, prior)
     if rank(fit) < rank(best):
         best = min(fit, fitter.solve(fit.model), key=rank)
     return Regularised(fit, best, is_switch, carried.iv_rmse)
 
 
-def _is_quiet(fitter: Fitter, yesterday: Yesterday, move: float) -> bool:
+def is_quiet(fitter: Fitter, yesterday: Yesterday, move: float) -> bool:
+    """Whether vols hardly changed. `move` is their root mean square change over the surface."""
     before = yesterday.front_vol
     before = before or replace(fitter.quotes, vol=fitter.score(yesterday.model).vols).front_vol
     change = max(abs(fitter.quotes.front_vol - before), move / 2)
@@ -91,14 +94,19 @@ def _prior(fitter: Fitter, previous: Model, share: float, error: float) -> Prior
     if fitter.model_type.is_per_expiry:  # their starts are no typical values
         return Prior(previous, share * error)
     space, faint = fitter.space, _USUAL_SHARE * fitter.options.stability
-    starts = fitter.model_type.starts(fitter.quotes, space.held)
-    usual = np.mean([space.z(start) for start in starts], axis=0)
-    centre = (share**2 * space.z(previous) + faint**2 * usual) / (share**2 + faint**2)
+    centre = (share**2 * space.z(previous) + faint**2 * usual_z(fitter)) / (share**2 + faint**2)
     strength = math.hypot(share, faint) * error
     return Prior(space.model(centre), strength, weights=space.prior_weights(previous))
 
 
-def _short_step(fitter: Fitter[M], previous: Model, prior: Prior) -> Fit[M]:
+def usual_z(fitter: Fitter) -> Floats:
+    """The model's usual parameters: the mean of the search's starts."""
+    starts = fitter.model_type.starts(fitter.quotes, fitter.space.held)
+    return np.mean([fitter.space.z(start) for start in starts], axis=0)
+
+
+def short_step(fitter: Fitter[M], previous: Model, prior: Prior) -> Fit[M]:
+    """The fit of a quiet day, whose parameters and jump share stay near `previous`."""
     space = fitter.space
     z, step = space.z(previous), np.where(space.is_penalised, _STEP, np.inf)
     limits = np.maximum(z - step, space.lower), np.minimum(z + step, space.upper)
@@ -109,7 +117,7 @@ def _short_step(fitter: Fitter[M], previous: Model, prior: Prior) -> Fit[M]:
     return replace(held, converged=fit.converged)
 
 
-def _either_basin(
+def either_basin(
     fitter: Fitter[M], previous: Model, best: Fit[M], prior: Prior
 ) -> tuple[Fit[M], bool]:
     """The better of the solves from yesterday and from the best fit, and whether it has leapt."""
@@ -124,7 +132,7 @@ def _either_basin(
             if fitter.distance(rival.model, fit.model) > SAME_BASIN:
                 return rival, True
             fit = rival
-    return fit, fitter.distance(fit.model, previous) > _LEAP
+    return fit, fitter.distance(fit.model, previous) > LEAP
 
 
 def _jump_share(model: Model) -> float:

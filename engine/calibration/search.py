@@ -1,6 +1,7 @@
 """The global search: the best fit to a day, found without looking at any other."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -24,23 +25,36 @@ def search_basins(fitter: Fitter[M]) -> tuple[Fit[M], list[M]]:
     Returns the best fit, and a coarse one for each basin found. It uses the default optimiser and
     pricer, and others take over for the last solve.
     """
-    coarse = coarse_fitter(fitter)
-    starts = [*fitter.model_type.starts(fitter.quotes, fitter.space.held), *_scattered(fitter)]
-    found = sorted((coarse.solve(start, tolerance=_ROUGH) for start in starts), key=rank)
-
-    basins = found[:1]
-    for fit in found[1:]:
-        if all(fitter.distance(fit.model, other.model) > SAME_BASIN for other in basins):
-            basins.append(fit)
-    candidates = [fit.model for fit in basins if fit.error <= _CANDIDATE * found[0].error]
+    basins = rough_basins(fitter, _ROUGH, _scattered(fitter))
+    candidates = [fit.model for fit in basins if fit.error <= _CANDIDATE * basins[0].error]
     full, winner = _quick(fitter, fitter.quotes), candidates[0]
     if candidates[1:]:
         winner = min((full.solve(model, tolerance=_FAIR) for model in candidates), key=rank).model
     best = full.solve(winner)
     if full is not fitter or not best.converged:
         best = fitter.solve(best.model)
-    fitter.other_evaluations += sum(each.evaluations for each in {coarse, full} - {fitter})
+    _charge(fitter, full)
     return best, [fit.model for fit in basins]
+
+
+def rough_basins(
+    fitter: Fitter[M], tolerance: float, more_starts: Sequence[Model] = ()
+) -> list[Fit[M]]:
+    """A coarse fit in each basin that the model's starts and these lead to, the best first."""
+    coarse = coarse_fitter(fitter)
+    starts = [*fitter.model_type.starts(fitter.quotes, fitter.space.held), *more_starts]
+    found = sorted((coarse.solve(start, tolerance=tolerance) for start in starts), key=rank)
+    basins = found[:1]
+    for fit in found[1:]:
+        if all(fitter.distance(fit.model, other.model) > SAME_BASIN for other in basins):
+            basins.append(fit)
+    _charge(fitter, coarse)
+    return basins
+
+
+def _charge(fitter: Fitter, stand_in: Fitter) -> None:
+    if stand_in is not fitter:
+        fitter.other_evaluations += stand_in.evaluations
 
 
 def _scattered(fitter: Fitter) -> list[Model]:

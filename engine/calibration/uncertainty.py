@@ -32,8 +32,10 @@ from ..quotes import Quotes
 LEAST_ERROR = 1e-4
 """Penalties that scale with the error keep this much of it, even on exact quotes."""
 
+UNQUOTED_ERROR = 0.006
+"""The noise that is assumed where neither a spread nor a residual shows it, as a share of vol."""
+
 _ONE_DATE = 1 / 365
-_UNQUOTED_ERROR = 0.006  # of the vol, where there is no spread
 _SHAPES = 3
 _UNKNOWN = 100.0  # the error of a parameter that the data say nothing of, in its bounds' widths
 _MIN_NOISE = 1e-9
@@ -113,7 +115,7 @@ def _unseen_error(surface: Quotes) -> float:
     terms = surface.vol, surface.forward, surface.strike, surface.years
     half_spreads = surface.half_spread / (surface.discount * black_vega(*terms))
     quoted = half_spreads[half_spreads > 0]
-    return float(np.median(quoted) / 2 if quoted.size else _UNQUOTED_ERROR * surface.atm_vols[0])
+    return float(np.median(quoted) / 2 if quoted.size else UNQUOTED_ERROR * surface.atm_vols[0])
 
 
 def _score_covariances(

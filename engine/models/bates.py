@@ -61,6 +61,7 @@ class Bates(JoinedModel):
     name = "bates"
     parts = (SquareRootVariance, LognormalJumps)
     min_expiries = 3
+    fitting_order = ("v0", "rho", "xi", "theta", "jump_rate", "jump_mean", "jump_std", "kappa")
 
     @classmethod
     def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:

@@ -39,6 +39,7 @@ class Heston(JoinedModel):
     name = "heston"
     parts = (SquareRootVariance,)
     min_expiries = 3
+    fitting_order = ("v0", "rho", "xi", "theta", "kappa")
 
     @classmethod
     def starts(cls, surface: Quotes, held: dict[str, float]) -> Sequence[Self]:

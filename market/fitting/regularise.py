@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from datetime import timedelta
 
@@ -11,7 +11,9 @@ from ...config.recorded import Recorded
 from ...engine import Fit, risk
 from ...engine.calibration.bands import MEASURES, is_extrapolated, widened
 from ...engine.calibration.fitter import Fitter
-from ...engine.calibration.regularisation import Yesterday, regularise
+from ...engine.calibration.options import Options
+from ...engine.calibration.regularisation import Regularised, Yesterday, regularise
+from ...engine.calibration.thin.procedure import regularise_thin
 from ...engine.clock import on_clock
 from ...engine.model import Model
 from ...engine.numerics.arrays import Floats
@@ -55,41 +57,52 @@ def _regularised(
 ) -> tuple[Fit, FitRecord]:
     assert found.best is not None
     # The search knew nothing of the fits to earlier expiries, which may constrain this one.
-    fit = best = fitter.solve(found.best.model) if fitter.shorter else found.best
-    record = replace(found.record, front_vol=fitter.quotes.front_vol, is_regime_switch=False)
-    if start:
-        today = market.chain.trade_date
-        since = sessions(market.chain.calendar, start.trade_date + timedelta(days=1), today)
-        previous = stored_model(fitter.model_type, start, today)
-        result = regularise(fitter, best, Yesterday(previous, start.front_vol, len(since) or 1))
-        fit, best = result.fit, result.best
-        record = replace(
-            record,
-            warm_start_date=start.trade_date,
-            next_day_iv_rmse=result.next_day_iv_rmse,
-            is_regime_switch=result.is_regime_switch,
-        )
+    best = fitter.solve(found.best.model) if fitter.shorter else found.best
+    yesterday = start and _yesterday(fitter.model_type, start, market)
+    if found.is_thin:
+        result = regularise_thin(fitter, best, yesterday)
+    elif yesterday:
+        result = regularise(fitter, best, yesterday)
+    else:
+        result = Regularised(best, best, is_regime_switch=False)
+    fit = result.fit
+    record = replace(
+        found.record,
+        front_vol=fitter.quotes.front_vol,
+        warm_start_date=start.trade_date if start else None,
+        next_day_iv_rmse=result.next_day_iv_rmse,
+        is_regime_switch=result.is_regime_switch,
+    )
     if found.bands is not None:
         crash = market.surface.measures.crash_probability if market.surface else math.nan
         record = _with_risk(record, fit, found.bands, crash)
-    model, errors, at_bound, is_held = fit.model, fit.std_errors, fit.at_bound, fit.is_held
-    bounds = {name: spec.bounds for name, spec in model.parameters().items()}
-    bounds |= fitter.options.bounds
     return fit, replace(
         record,
         status="converged" if fit.converged else "not_converged",
-        reason=model.caution() if fit.converged else _NOT_CONVERGED,
+        reason=fit.model.caution() if fit.converged else _NOT_CONVERGED,
         iv_rmse=fit.iv_rmse,
-        best_iv_rmse=best.iv_rmse,
+        best_iv_rmse=result.best.iv_rmse,
         price_rmse=fit.price_rmse,
         within_spread=fit.within_spread,
-        parameters=tuple(
-            ParameterRecord(name, value, errors[name], at_bound[name], *bounds[name], is_held[name])
-            for name, value in model.values.items()
-        ),
+        parameters=tuple(_parameters(fit, fitter.options)),
         model_iv=fit.vols,
         model_price=fit.prices,
     )
+
+
+def _yesterday(model_type: type[Model], start: StoredFit, market: MarketState) -> Yesterday:
+    today = market.chain.trade_date
+    since = sessions(market.chain.calendar, start.trade_date + timedelta(days=1), today)
+    return Yesterday(stored_model(model_type, start, today), start.front_vol, len(since) or 1)
+
+
+def _parameters(fit: Fit, options: Options) -> Iterator[ParameterRecord]:
+    values, errors, at_bound, is_held = fit.model.values, fit.std_errors, fit.at_bound, fit.is_held
+    for name, spec in fit.model.parameters().items():
+        low, high = options.bounds.get(name, spec.bounds)
+        yield ParameterRecord(
+            name, values[name], errors[name], at_bound[name], low, high, is_held[name]
+        )
 
 
 def _with_risk(record: FitRecord, fit: Fit, bands: Floats, market_crash: float) -> FitRecord:

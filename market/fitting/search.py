@@ -16,6 +16,13 @@ from ...engine.calibration.fitter import Fitter
 from ...engine.calibration.options import Options
 from ...engine.calibration.search import search_basins
 from ...engine.calibration.space import Space
+from ...engine.calibration.thin.procedure import (
+    LEAST_EXPIRIES,
+    LEAST_QUOTES,
+    is_thin,
+    overfitting,
+    search_thin,
+)
 from ...engine.model import Model, is_whole_process
 from ...engine.numerics.arrays import Floats, Ints
 from ..state import quotes_of
@@ -31,6 +38,8 @@ class Found:
     rows: Ints
     best: Fit | None = None
     bands: Floats | None = None
+    is_thin: bool = False
+    """Whether the day has too few expiries to tell all of the model's parameters."""
 
 
 def search_models(
@@ -42,17 +51,18 @@ def search_models(
         options = options_for(model, settings.for_model(model.name), settings.instrument)
         for expiry, rows in _groups(model, quotes):
             record = FitRecord(model.name, expiry, "skipped", n_quotes=rows.size)
-            if reason := _why_unidentified(model, options, quotes.expiry.iloc[rows]):
+            expiries = quotes.expiry.iloc[rows].nunique()
+            if reason := _why_unidentified(model, options, expiries, rows.size):
                 found.append(Found(replace(record, reason=reason, is_identified=False), rows))
                 continue
             fitter, began = Fitter(model, whole.take(rows), options), time.perf_counter()
+            thin = is_thin(model, expiries, rows.size)
             try:
-                best, basins = search_basins(fitter)
-                bands = risk_bands(fitter, best.model, basins) if is_whole_process(model) else None
+                best, bands = _search(fitter, thin)
             except Exception as error:  # noqa: BLE001
                 found.append(Found(failed(record, error), rows))
             else:
-                found.append(Found(charged(record, fitter, began), rows, best, bands))
+                found.append(Found(charged(record, fitter, began), rows, best, bands, thin))
     return tuple(found)
 
 
@@ -72,6 +82,13 @@ def charged(record: FitRecord, fitter: Fitter, began: float) -> FitRecord:
     )
 
 
+def _search(fitter: Fitter, thin: bool) -> tuple[Fit, Floats | None]:
+    best, basins = search_thin(fitter) if thin else search_basins(fitter)
+    if not is_whole_process(fitter.model_type):
+        return best, None
+    return best, risk_bands(fitter, best.model, basins, overfitting(best) if thin else 1.0)
+
+
 def _groups(model: type[Model], fitted: pd.DataFrame) -> Iterator[tuple[date | None, Ints]]:
     """The quotes of each fit, shortest expiry first."""
     if not model.is_per_expiry:
@@ -82,10 +99,18 @@ def _groups(model: type[Model], fitted: pd.DataFrame) -> Iterator[tuple[date | N
         yield expiry.item(), np.flatnonzero(expiries == expiry)
 
 
-def _why_unidentified(model: type[Model], options: Options, expiries: pd.Series) -> str | None:
+def _why_unidentified(
+    model: type[Model], options: Options, expiries: int, quotes: int
+) -> str | None:
     free = len(Space(model, options.bounds, options.fixed).names)
-    if (count := expiries.nunique()) < model.min_expiries:
-        return f"not identified with fewer than {model.min_expiries} expiries; the day has {count}"
-    if len(expiries) < free:
-        return f"not identified: {len(expiries)} quotes for {free} parameters"
+    least = min(model.min_expiries, LEAST_EXPIRIES) if model.fitting_order else model.min_expiries
+    if expiries < least:
+        return f"not identified with fewer than {least} expiries; the day has {expiries}"
+    if expiries < model.min_expiries and quotes < LEAST_QUOTES:
+        return (
+            f"not identified with fewer than {LEAST_QUOTES} quotes on {expiries} expiries; "
+            f"the day has {quotes}"
+        )
+    if quotes < free:
+        return f"not identified: {quotes} quotes for {free} parameters"
     return None

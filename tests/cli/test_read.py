@@ -5,6 +5,8 @@ from datetime import date
 
 import pytest
 
+from jumpcal.ledger.records import METHODS
+from jumpcal.market.fitting.records import FitRecord
 from support.commands import jumpcal, modules_loaded_by
 from support.histories import EVENT, crisis, priced_day, store_all, unfitted
 from support.records import bad_day, simulated_day, store_day
@@ -122,6 +124,21 @@ def test_status_follows_the_latest_day_and_lists_what_went_wrong(database, days)
         (str(MONDAY), "out of date"),  # these records start from no real day
         (str(MONDAY), "no surface on 3 days"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("method", "expiries", "quotes", "is_listed"),
+    [(1, 1, 12, True), (2, 2, 12, True), (2, 2, 11, False), (2, 1, 12, False), (3, 2, 12, False)],
+)
+def test_status_lists_an_older_fit_only_if_it_would_change(
+    database, monkeypatch, method, expiries, quotes, is_listed
+):
+    reason = f"not identified with fewer than 3 expiries; the day has {expiries}"
+    skipped, day = FitRecord("heston", None, "skipped", reason, quotes), simulated_day(MONDAY)
+    with monkeypatch.context() as patch:
+        patch.setitem(METHODS, "fit", method)
+        store_day(database, replace(day, fits=(*day.fits, skipped)))
+    assert ("older method for the fits" in jumpcal("status", "--format", "csv").out) == is_listed
 
 
 def test_status_fails_for_a_scheduled_symbol_that_is_late_or_an_unknown_one(days, monkeypatch):

@@ -188,12 +188,16 @@ def test_a_fault_in_one_day_fails_that_day_alone_and_is_tried_again(pipeline, fi
     assert computed(fill(files)) == [4, 5, 8]
 
 
-def test_two_expiries_skip_heston_and_bates_and_fit_the_rest(pipeline, files):
-    rewrite(files[0], lambda quotes: quotes[quotes.expiry < "2024-02-10"])
-    fill(files, overrides=[], end=date(2024, 1, 2))
-    rows = query(pipeline, "SELECT model, status, reason FROM fit_history ORDER BY 1")
-    assert [row[1] for row in rows] == ["skipped", "skipped", "converged"]
-    assert "fewer than 3 expiries" in rows[0][2]
+def test_two_expiries_fit_heston_and_bates_with_kappa_held(pipeline, files):
+    rewrite(files[1], lambda quotes: quotes[quotes.expiry < "2024-02-10"])
+    fill(files, overrides=[], end=date(2024, 1, 3))
+    assert query(pipeline, "SELECT DISTINCT status FROM fit_history") == [("converged",)]
+    full, thin = query(
+        pipeline,
+        "SELECT value, is_held, std_error IS NULL FROM parameter_history "
+        "WHERE model = 'heston' AND parameter = 'kappa' ORDER BY trade_date",
+    )
+    assert (full[1:], thin) == ((False, False), (full[0], True, True))
 
 
 def test_one_failing_symbol_does_not_stop_the_others(pipeline, files):
