@@ -6,7 +6,7 @@ Exits with 1 if a target is missed. The parts on real chains are left out where 
 """
 
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, timedelta
 from functools import partial
 from itertools import pairwise
@@ -17,7 +17,7 @@ from scipy.special import ndtr
 
 from ..analysis.simulation import CALM, CRISIS, FIRST_DAY, simulate
 from ..config.reading import Reading
-from ..engine import Bates, Heston, Merton, calibrate, price, risk
+from ..engine import ArbitrageFreeSurface, Bates, Heston, Merton, calibrate, price, risk
 from ..engine.implied.surface.fitting import fit_surface
 from ..engine.numerics.arrays import Floats
 from ..engine.numerics.exponents import cumulant
@@ -26,7 +26,7 @@ from ..feeds.closes import read_closes
 from ..market.build import build_market
 from ..market.inputs import read_inputs
 from ..market.records import DELTAS, TERMS, SurfaceRecord
-from ..market.state import MarketState, quotes_of
+from ..market.state import MarketState, quotes_of, take
 from ..market.surface import quote_vols, surface_record
 from . import samples
 from .targets import median_time, run, show
@@ -43,8 +43,22 @@ def spreads(title: str, markets: list[MarketState], least: float) -> list[Surfac
     inside = min(record.measures.within_spread for record in records)
     show("inside the spread: worst day, %", 100 * inside, least=least)
     show("left out, and inside: worst day, %", 100 * min(map(_left_out, markets)), least=95)
-    show("size: largest, kB", max(len(record.content or b"") for record in records) / 1e3, most=12)
+    show("size: largest, kB", max(len(record.content or b"") for record in records) / 1e3, most=15)
     return records
+
+
+def every_quote(markets: list[MarketState], records: list[SurfaceRecord]) -> None:
+    """Show the share inside the spread of the sound quotes that no model is fitted to."""
+    shares: dict[str, list[float]] = {}
+    for market, record in zip(markets, records, strict=True):
+        table = pd.DataFrame(market.sound)
+        surface, days = ArbitrageFreeSurface.from_bytes(record.content or b""), 365 * table.years
+        parts = {"under 7 days": days < 6.5, "over 2 years": days > 730.5}
+        for name, is_in in (parts | {"under 1 delta": table.delta < 0.01}).items():
+            quotes = quotes_of(table.loc[is_in])
+            shares.setdefault(name, []).append(quotes.within_spread(quote_vols(surface, quotes)))
+    for name, own in shares.items():
+        show(f"{name}, inside the spread: worst day, %", 100 * min(own), least=95)
 
 
 def speed(markets: list[MarketState]) -> None:
@@ -80,8 +94,9 @@ def real_rolls(markets: list[MarketState], records: list[SurfaceRecord]) -> None
     """The change in the grid when its first expiry leaves, with all other quotes held."""
     moves = []
     for market, record in list(zip(markets, records, strict=True))[::2]:
-        quotes = market.fitted
-        rolled = surface_record(market, quotes.loc[quotes.years > quotes.years.min()], False)
+        assert market.sound
+        later = np.flatnonzero(market.sound["years"] > market.sound["years"].min())
+        rolled = _record(replace(market, sound=take(market.sound, later)))
         moves.append(np.subtract(rolled.implied_vol, record.implied_vol))
     show("without the first expiry: largest move, vol points", _worst(moves), most=0.25)
 
@@ -135,7 +150,7 @@ def _market(chain: pd.DataFrame, symbol: str) -> MarketState:
 
 
 def _record(market: MarketState) -> SurfaceRecord:
-    return surface_record(market, market.fitted, False)
+    return surface_record(market, False)
 
 
 def _history(markets: list[MarketState], records: list[SurfaceRecord]) -> pd.DataFrame:
@@ -233,7 +248,9 @@ def main() -> None:
         (samples.real("SPX 2020-03-20", "SPX", "spx-2020-03-20"), 95),
     ):
         if sample:
-            spreads(sample.title, list(sample.markets()), least)
+            records = spreads(sample.title, markets := list(sample.markets()), least)
+            if sample.title == "SPX 2026":
+                every_quote(markets, records)
     if sample := samples.dax():
         vdax(list(sample.markets(every=5)))
     terms = np.array([7, 14, 21, 35, 63, 98, 154, 273, 455, 819])

@@ -114,6 +114,8 @@ results = Table(
     # The results that hold its parts; NULL for its own. `kept_fits` has one for each kept model.
     *_optional(BigInteger, "checks_id", "quotes_id", "surface_id"),
     *_optional(JSONB, "kept_fits"),
+    *_optional(DateTime(timezone=True), "quoted_at"),
+    *_optional(Boolean, "is_stale"),
     Column("is_pruned", Boolean, nullable=False, server_default=false()),
     Column("is_american", Boolean, nullable=False, server_default=false()),
     CheckConstraint("status IN ('stored', 'rejected', 'failed', 'skipped')"),
@@ -197,6 +199,34 @@ surfaces = Table(
     *_optional(Double, *(field.name for field in fields(MarketMeasures))),
     *_required(Integer, "method"),
     *_optional(JSONB, "atm_vols"),
+    *_optional(Text, "why_missing"),
+    *_optional(Double, "swap_vol_30d"),
+    *_optional(ARRAY(Date), "expiry"),
+    *_optional(ARRAY(Double), "years", "term_vol", "term_vol_error", "ladder"),
+    _belongs_to(results),
+)
+
+# Every result has its own context and alerts, as they change with the days before it.
+contexts = Table(
+    "jumpcal_context",
+    metadata,
+    *_key(),
+    *_optional(JSONB, "given"),
+    *_optional(Double, "close", "split_ratio", "spot_return", "realized_vol_30d"),
+    *_optional(Double, "ex_earnings_vol_30d", "ex_earnings_vol_30d_error"),
+    _belongs_to(results),
+)
+
+earnings = Table(
+    "jumpcal_earnings",
+    metadata,
+    *_key("earnings_no"),
+    *_required(Date, "after_date", "by_date"),
+    *_required(Text, "source"),
+    *_optional(Double, "implied_move", "implied_move_error"),
+    *_optional(Text, "reason"),
+    *_required(Boolean, "is_past"),
+    *_optional(Double, "realized_move", "vol_crush"),
     _belongs_to(results),
 )
 

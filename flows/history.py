@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -21,9 +22,11 @@ from ..ledger.ledger import Ledger
 from ..ledger.plan import Why, plan
 from ..ledger.runs.notices import from_json
 from ..ledger.runs.outcome import Outcome, kept_outcome
-from ..ledger.runs.summary import Summary
+from ..ledger.runs.summary import Summary, counted
 from ..ledger.settle import rescored
+from ..market.context.records import Given
 from ..tasks.calibrate import calibrate
+from ..tasks.pull import pull_closes, pull_earnings
 from ..tasks.step import called
 from ..tasks.store import store
 from .execution.batches import prepared
@@ -55,7 +58,7 @@ def update_history(job: Job, engine: Engine, workers: Workers, summary: Summary)
             summary.outcomes += tally.outcomes
         summary.errors += map(InputError, pulled.errors())
         summary.warnings += (*pulled.warnings(), *why_left_outdated(ledger))
-        summary.warnings += _rescore(job, engine, ledger, summary.outcomes)
+        _rescore(job, engine, ledger, summary)
     if outage := stale_chain(summary.outcomes) or pulled.outage:
         summary.outages[symbol] = outage
 
@@ -63,9 +66,11 @@ def update_history(job: Job, engine: Engine, workers: Workers, summary: Summary)
 def open_history(job: Job, engine: Engine, stack: ExitStack) -> tuple[Ledger, Pulled]:
     """The job's ledger and days. Raises, before anything is written, if a lock forbids them."""
     request = job.request
-    ledger = Ledger(HistoryStore(engine, request.symbol, request.settings.profile))
+    storage = HistoryStore(engine, request.symbol, request.settings.profile)
     if job.fault and job.day:
-        return ledger, Pulled([job.day], partial(absent_day, request, failure=job.fault))
+        return Ledger(storage), Pulled([job.day], partial(absent_day, request, failure=job.fault))
+    closes = tuple((pull_closes(request) or {}).items())
+    ledger = Ledger(storage, Given(closes, pull_earnings(request) or ()))
     if request.is_locked:
         lock.check_history(request, ledger)
     pulled = pull(request, ledger, stack)
@@ -128,14 +133,23 @@ class _Tally:
             progress().advance(len({outcome.trade_date for outcome in outcomes}))
 
 
-def _rescore(job: Job, engine: Engine, ledger: Ledger, done: list[Outcome]) -> list[str]:
-    """Mend the alerts of days whose past has changed. Returns a warning, if there were any."""
+def _rescore(job: Job, engine: Engine, ledger: Ledger, summary: Summary) -> None:
+    """Mend the returns, earnings and alerts of days that kept their fits, and say so."""
     assert job.request.run
+    if not (done := summary.outcomes):
+        return
     written = {day.trade_date for day in done if day.is_new and day.status == "stored"}
-    records = list(rescored(ledger, done[0].trade_date if done else date.max, written))
-    for record in records:
+    amended = set[date]()
+    for record in rescored(ledger, first := done[0].trade_date, written):
         retried(store_day)(engine, record, job.request.run)
-    told = (
-        f"{ledger.symbol}: the alerts of {len(records)} of the days that kept their fits changed."
-    )
-    return [told] if records else []
+        amended.add(record.trade_date)
+    done[:] = [replace(day, is_amended=day.trade_date in amended) for day in done]
+    symbol, unused = ledger.symbol, ledger.known(first).with_unused_closes(first)
+    if later := amended - {day.trade_date for day in done}:
+        days = counted(len(later), "later day")
+        summary.warnings.append(f"{symbol}: the returns, earnings or alerts of {days} changed too.")
+    if unused:
+        summary.warnings.append(
+            f"{symbol}: the close is far from the options' spot on {counted(len(unused), 'day')} "
+            f"from {unused[0]}, and is not used there. Give this symbol's closes as it traded."
+        )

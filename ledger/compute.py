@@ -22,6 +22,7 @@ from ..market.fitting.records import FitRecord, Starts
 from ..market.fitting.regularise import regularise_models
 from ..market.fitting.search import search_models
 from ..market.state import MarketState, skipped
+from ..market.validation.freshness import quoted_at
 from . import archive, hashes
 from .day import Day
 from .ledger import Ledger
@@ -130,7 +131,8 @@ def _why_cut_short(day: Day, market: MarketState, ledger: Ledger) -> Message | N
 def _record(day: Day, kept: Kept, ledger: Ledger) -> DayRecord:
     chain, when, earlier = day.chain, day.trade_date, ledger.results.get(day.trade_date)
     status, reason = _status(day, kept)
-    market = day.market if day.market and status in ("stored", "rejected") else skipped(chain)
+    is_judged = status in ("stored", "rejected")
+    market = day.market if day.market and is_judged else skipped(chain)
     fits, kept = (day.fits, kept) if status == "stored" else ((), Kept())
     if market.surface and market.surface.reason:
         market = market.noting(_NO_SURFACE)
@@ -159,6 +161,8 @@ def _record(day: Day, kept: Kept, ledger: Ledger) -> DayRecord:
         calendar=chain.calendar,
         is_american=market.is_american,
         surface=market.surface,
+        quoted_at=quoted_at(chain, market.is_stale) if is_judged else None,
+        is_stale=market.is_stale if is_judged else None,
         kept=kept,
         kept_atm_vols=_atm_vols(when, kept.models, ledger) if not kept.surface else {},
     )

@@ -10,11 +10,12 @@ import pandas as pd
 from ..config.recorded import Recorded
 from ..feeds.chain import Chain
 from ..market.alerts.find import LOOK_BACK
+from ..market.context.records import RECENT, Given, KnownDay
 from ..market.fitting.records import Starts, StoredFit
 from . import archive, hashes
-from .alerts import AlertLog
 from .day import Day, Input
-from .records import METHODS, DayRecord, Result, ScoredDay
+from .known_days import KnownDays
+from .records import METHODS, DayRecord, Result
 
 
 class Storage(Protocol):
@@ -29,7 +30,7 @@ class Storage(Protocol):
     def latest_fits(self, before: date) -> list[StoredFit]: ...
     def quotes(self, day: date) -> pd.DataFrame | None: ...
     def expiries(self, day: date) -> int: ...
-    def scored_days(self, start: date) -> dict[date, ScoredDay]: ...
+    def known_days(self, start: date, recent: date) -> dict[date, KnownDay]: ...
 
 
 class Ledger:
@@ -38,7 +39,9 @@ class Ledger:
     A result that is `add`ed counts at once, whether or not it has reached the storage yet.
     """
 
-    def __init__(self, storage: Storage) -> None:
+    def __init__(self, storage: Storage, given: Given | None = None) -> None:
+        self.given = given or Given()
+        """What the run's files of closes and earnings say."""
         self.storage, self.symbol, self.profile = storage, storage.symbol, storage.profile
         self.results = {result.trade_date: result for result in storage.results()}
         self.replayable = [d for d, r in self.results.items() if r.status in ("stored", "rejected")]
@@ -54,8 +57,8 @@ class Ledger:
         self._added_to = date.min
         self._settings: dict[date, Recorded] = {}
         self._is_same_input: dict[tuple[str, str], bool] = {}
-        self._alerts: AlertLog | None = None
-        self._alerts_from = date.max
+        self._known: KnownDays | None = None
+        self._known_from = date.max
 
     def is_stored(self, day: date) -> bool:
         return day in self.results and self.results[day].status == "stored"
@@ -101,15 +104,15 @@ class Ledger:
         """The converged fits that the storage has for `day`."""
         return [f for f in self.storage.latest_fits(day + timedelta(days=1)) if f.trade_date == day]
 
-    def alerts(self, first: date) -> AlertLog:
-        """The measures and alerts that the days from `first` on are scored against.
+    def known(self, first: date) -> KnownDays:
+        """The days from which the contexts and alerts of those from `first` on follow.
 
         A `first` before the last one given reads the storage again, which must then be up to date.
         """
-        if not self._alerts or first < self._alerts_from:
-            self._alerts_from = first
-            self._alerts = AlertLog(self.symbol, self.storage.scored_days(first - LOOK_BACK))
-        return self._alerts
+        if not self._known or first < self._known_from:
+            days = self.storage.known_days(first - LOOK_BACK, first - RECENT)
+            self._known, self._known_from = KnownDays(self.symbol, days, self.given), first
+        return self._known
 
     def settings(self, day: date) -> Recorded:
         """The settings with which a known `day` was computed."""
@@ -154,7 +157,7 @@ class Ledger:
             fits = [fit for fit in kept if fit.model in record.kept.models]
             fits += (fit.as_start(day) for fit in record.fits if fit.status == "converged")
             self._starts |= {(fit.model, fit.expiry): fit for fit in fits}
-        self.alerts(day).add(record)
+        self.known(day).add(record)
         self._settings.pop(day, None)
         self.results[day] = Result(
             day, record.status, record.reason, record.lineage, record.settings

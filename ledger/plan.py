@@ -12,6 +12,7 @@ from datetime import date
 from enum import Enum, StrEnum, auto
 
 from ..config.errors import code_of
+from ..market.context.records import Given
 from ..market.validation.reasons import FROM_STATED_FIGURES
 from .day import Day
 from .ledger import Ledger
@@ -119,7 +120,8 @@ def assess(day: Day, ledger: Ledger) -> Step:
             m for m in every if result.status != "stored" or any(m in n for n in due.values())
         )
         return Step(when, why, day, tuple(models), has_quotes=True)
-    why = Why.SURFACE if day.is_replayed and ledger.lacks_surface(when) else Why.CURRENT
+    may_renew = day.is_replayed or (day.asked and ledger.given != Given())  # these need a context
+    why = Why.SURFACE if may_renew and ledger.lacks_surface(when) else Why.CURRENT
     return Step(when, why, day, has_quotes=True)
 
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from math import nan
 from typing import Any, Literal
 
 import pandas as pd
 
-from ..market.alerts.records import Alert, Series
+from ..market.alerts.records import Alert
+from ..market.context.records import Context
 from ..market.fitting.records import FitRecord
 from ..market.records import CheckRecord, CurveRecord, DividendRecord, ForwardRecord, SurfaceRecord
 
 DayStatus = Literal["stored", "rejected", "failed", "skipped"]
 
-METHODS = {"quotes": 2, "surface": 1, "fit": 3}
+METHODS = {"quotes": 2, "surface": 2, "fit": 3}
 """The version of the method behind each part of a result. Raise it when the part's numbers change.
 
 Nothing is recomputed for that. `jumpcal status` lists the days that an older method made.
@@ -110,6 +111,9 @@ class DayRecord:
     """The exchange calendar by which the day was judged to be a session or not."""
     is_american: bool = False
     surface: SurfaceRecord | None = None
+    quoted_at: datetime | None = None
+    is_stale: bool | None = None
+    context: Context | None = None
     alerts: tuple[Alert, ...] = ()
     kept: Kept = Kept()
     kept_atm_vols: Mapping[str, float] = field(default_factory=dict)
@@ -144,13 +148,3 @@ class Result:
     quotes_method: int = METHODS["quotes"]
     surface_method: int = 0
     """0 if the day has no surface."""
-
-
-@dataclass(frozen=True)
-class ScoredDay:
-    """A stored day's measures, from which alerts are scored, and the alerts that it has."""
-
-    calendar: str
-    has_surface: bool
-    values: dict[Series, float]
-    alerts: list[Alert]

@@ -37,20 +37,26 @@ def settle(day: Day, ledger: Ledger) -> list[Settled]:
 
 
 def rescored(ledger: Ledger, first: date, written: Collection[date]) -> Iterator[DayRecord]:
-    """Amendments for the days, from `first` on, whose fits stayed while their alerts changed.
+    """Amendments for the days, from `first` on, whose fits stay while their context changes.
 
-    That happens when earlier days get a surface. The ledger's own days must all be written.
+    That happens when earlier days get a surface, and when closes or dates of earnings are given.
+    A day of an earlier release has no context, and is left alone. All days must be written.
     """
-    for day, result in ledger.results.items():
-        if day < first or day in written or not ledger.is_stored(day):
+    for when in sorted(day for day in ledger.results if day >= first and ledger.is_stored(day)):
+        if when in written or not (old := ledger.known(first).get(when)) or not old.context:
             continue
-        log = ledger.alerts(first)
-        if (alerts := log.due(day)) != log.stored(day):
-            kept = Kept(True, True, ledger.settings(day).profile.models)
-            key = ledger.symbol, day, ledger.profile
-            yield DayRecord(
-                *key, "stored", None, result.lineage, result.settings, alerts=alerts, kept=kept
+        result, settings = ledger.results[when], ledger.settings(when)
+        new = ledger.known(first).judged(old, settings)
+        if (new.context, new.alerts) != (old.context, old.alerts):
+            record = DayRecord(
+                *(ledger.symbol, when, ledger.profile, "stored", None, result.lineage),
+                result.settings,
+                context=new.context,
+                alerts=new.alerts,
+                kept=Kept(True, True, settings.profile.models),
             )
+            ledger.known(first).add(record)
+            yield record
 
 
 def _prepared_here(day: Day, ledger: Ledger) -> Day:
@@ -61,7 +67,7 @@ def _settle(day: Day, ledger: Ledger) -> Settled:
     when, step = day.trade_date, assess(day, ledger)
     if step.why is Why.CURRENT:  # it was prepared in case an earlier day changed, and none did
         return Settled(kept_outcome(ledger, when))
-    record = ledger.alerts(when).with_alerts(compute(step, ledger))
+    record = ledger.known(when).completed(compute(step, ledger), day.settings)
     verdict = admit(record, step, ledger)
     record = replace(record, is_set_aside=verdict is Verdict.SET_ASIDE)
     outcome = fresh_outcome(record, day, ledger)

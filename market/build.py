@@ -69,7 +69,7 @@ def add_surface(
     if stored_quotes is not None:
         market = replace(market, stored_quotes=stored_quotes)
     try:
-        surface = surface_record(market, market.fitted, instrument.is_volatility)
+        surface = surface_record(market, instrument.is_volatility)
     except Exception as error:  # noqa: BLE001
         told = reported(error, f"The surface of {market.chain.symbol} on {market.chain.trade_date}")
         surface = no_surface(market, str(error if isinstance(error, ValueError) else told))

@@ -68,7 +68,7 @@ class DayChecks:
 
 @dataclass(frozen=True)
 class MarketMeasures:
-    """What options cost, with no model. NaN where the quotes do not reach."""
+    """What options cost, with no model. NaN where the quotes do not tell."""
 
     atm_vol_30d: float = math.nan
     atm_vol_90d: float = math.nan
@@ -83,6 +83,20 @@ class MarketMeasures:
     excess_kurtosis: float = math.nan
     within_spread: float = math.nan
     iv_rmse: float = math.nan
+    atm_vol_30d_error: float = math.nan
+    risk_reversal_30d_error: float = math.nan
+    crash_probability_error: float = math.nan
+    atm_skew_30d: float = math.nan
+
+
+@dataclass(frozen=True)
+class TermStructure:
+    """Each expiry's vol at the forward, from its own quotes alone, with its standard error."""
+
+    expiry: Sequence[date] = ()
+    years: Sequence[float] = ()
+    atm_vol: Sequence[float] = ()
+    atm_vol_error: Sequence[float] = ()
 
 
 TERMS = (10, 30, 60, 91, 182, 365, 730)
@@ -103,3 +117,10 @@ class SurfaceRecord:
     """At each of `DELTAS`, term after term."""
     surface_iv: Any = None
     """An array, with an element for each fitted quote."""
+    why_missing: str | None = None
+    """Why any of the figures that have an error is NaN."""
+    swap_vol_30d: float = math.nan
+    """The surface's own `vix_30d`, for days whose quotes give none."""
+    terms: TermStructure = TermStructure()
+    ladder: Sequence[float] = ()
+    """The distinct strikes that are listed, by which the next day shows a split."""

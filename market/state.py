@@ -49,10 +49,12 @@ class MarketState:
     market_vix: float = math.nan
     vix_9d: float = math.nan
     vix_93d: float = math.nan
-    wings: Columns | None = None
-    """Sound quotes that only their low delta keeps from the models. They shape the surface."""
+    sound: Columns | None = None
+    """The quotes that the surface takes: those in play, and those that only suit no model."""
     is_american: bool = False
     """Whether any price was made European."""
+    is_stale: bool = False
+    """Whether the quotes are those of an earlier session."""
     stored_quotes: pd.DataFrame | None = None
     """The quotes of a stored day that is being amended. They stand in for the rows in play."""
     surface: SurfaceRecord | None = None

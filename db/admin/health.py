@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from sqlalchemy import Engine, text
 
-from ...config.calendars import sessions
+from ...config.calendars import sessions, time_zone
 from ...config.recorded import Recorded
 from ...config.settings import profile_flag
 from ...ledger.records import METHODS, Lineage
@@ -69,6 +69,10 @@ _OLDER_METHODS = text(f"""
         JOIN jumpcal_surface s ON s.result_id = surface_id WHERE s.method < :surface
     ) parts WHERE {_CHOSEN} GROUP BY symbol, profile, part = 'surface'
 """)
+_STALE = text(f"""
+    SELECT symbol, profile, trade_date, quoted_at, calendar FROM jumpcal_day
+    WHERE status = 'stored' AND is_stale AND {_CHOSEN} ORDER BY trade_date
+""")
 _MAYBE_OUTDATED = text(f"""
     SELECT symbol, profile, trade_date, settings -> 'models' AS models, start_hash, before FROM (
         SELECT *,
@@ -116,7 +120,9 @@ def check_health(
     """
     chosen = {"symbols": list(symbols), "profile": profile, **METHODS}
     queries = _SETBACKS, _FAILED_FITS, _SETTINGS, _MAYBE_OUTDATED, _NO_SURFACE, _OLDER_METHODS
-    setbacks, fits, settings, starts, bare, older = tables = [defaultdict(list) for _ in queries]
+    queries += (_STALE,)
+    tables = [defaultdict(list) for _ in queries]
+    setbacks, fits, settings, starts, bare, older, stale = tables
     with transaction(engine) as connection:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         histories = {row[:2]: row for row in connection.execute(_HISTORIES, chosen)}
@@ -127,6 +133,7 @@ def check_health(
     report = []
     for key, row in histories.items():
         health = _assess(row, setbacks[key], fits[key], due.get(key))
+        health.problems.extend(map(_stale, stale[key]))
         health.problems.extend([*_outdated(starts[key], row.last_day), *_mixed(settings[key])])
         health.problems.extend([*map(_no_surface, bare[key]), *map(_older, older[key])])
         report.append(health)
@@ -184,6 +191,12 @@ def _fault(day: Any) -> Problem:
 def _failed_fit(fit: Any) -> Problem:
     problem = f"{fit.model} failed" + f" on {fit.days} days" * (fit.days > 1)
     return Problem(fit.first_day, fit.last_day, problem, fit.reason)
+
+
+def _stale(day: Any) -> Problem:
+    moment = day.quoted_at.astimezone(time_zone(day.calendar))
+    reason = f"the quotes are of {moment:%Y-%m-%d %H:%M}; backfill it from this day's own file"
+    return Problem(day.trade_date, day.trade_date, "stale", reason)
 
 
 def _no_surface(row: Any) -> Problem:

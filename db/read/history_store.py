@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Engine, Select, Text, cast, func, select, text
 
-from ...ledger.records import Lineage, Result, ScoredDay
-from ...market.alerts.gauges import MARKET, RISK
-from ...market.alerts.records import Alert, Series
+from ...ledger.records import Lineage, Result
+from ...market.context.records import KnownDay
 from ...market.fitting.records import StoredFit
-from ..schema import alerts, day_fits, day_results, forwards, inputs, risks, slices, surfaces
+from ..schema import day_fits, day_results, forwards, inputs, slices, surfaces
+from .known_days import known_days
 from .rows import fetch, is_of
 
 # Walks down the index `jumpcal_fit_start`, one step for each expiry and model, so that the cost
@@ -127,38 +127,8 @@ class HistoryStore:
             0
         ][0]
 
-    def scored_days(self, start: date) -> dict[date, ScoredDay]:
-        """The measures and alerts of each stored day from `start` on."""
-        market = (
-            select(*day_results.c["trade_date", "calendar"], surfaces.c.content.is_not(None))
-            .add_columns(
-                *(day_results.c.spot if name == "spot" else surfaces.c[name] for name in MARKET)
-            )
-            .outerjoin_from(day_results, surfaces, surfaces.c.result_id == day_results.c.surface_id)
-            .where(day_results.c.status == "stored")
-        )
-        fit = day_fits.c
-        models = (
-            select(fit.trade_date, fit.model, *(risks.c[name] for name in RISK))
-            .where(risks.c.result_id == fit.result_id, risks.c.fit_no == fit.fit_no)
-            .where(is_of(day_fits, self.symbol, self.profile), fit.trade_date >= start)
-            .where(fit.expiry.is_(None), fit.status == "converged")
-        )
-        told = (
-            select(day_results.c.trade_date, *(alerts.c[field.name] for field in fields(Alert)))
-            .where(alerts.c.result_id == day_results.c.result_id)
-            .order_by(alerts.c.alert_no)
-        )
-        found = {
-            when: ScoredDay(calendar, has_surface, _values(None, list(MARKET), row), [])
-            for when, calendar, has_surface, *row in self._days(market, start)
-        }
-        for when, model, *row in fetch(self.engine, models):
-            if when in found:
-                found[when].values.update(_values(model, list(RISK), row))
-        for when, *row in self._days(told, start):
-            found[when].alerts.append(Alert(*row))
-        return found
+    def known_days(self, start: date, recent: date) -> dict[date, KnownDay]:
+        return known_days(self.engine, self.symbol, self.profile, start, recent)
 
     def _days(self, query: Select, first: date = date.min, last: date = date.max) -> Sequence[Any]:
         is_chosen = is_of(
@@ -175,7 +145,3 @@ def last_stored_day(engine: Engine, profile: str, before: date) -> date | None:
         day_results.c.trade_date < before,
     )
     return fetch(engine, select(func.max(day_results.c.trade_date)).where(*is_stored))[0][0]
-
-
-def _values(model: str | None, names: list[str], row: list[float | None]) -> dict[Series, float]:
-    return {(model, name): x for name, x in zip(names, row, strict=True) if x is not None}

@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 import psycopg
 from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb
@@ -90,7 +91,8 @@ def _kept_parts(connection: psycopg.Connection, record: DayRecord, result: Row) 
     kept, cursor = record.kept, connection.cursor(row_factory=dict_row)
     [old] = cursor.execute(_CURRENT, {**result, "models": list(kept.models)})
     fits = {name: (old["kept_fits"] or {}).get(name, old["result_id"]) for name in kept.models}
-    return {name: old[name] for name in (_OF_THE_QUOTES if kept.models else ())} | {
+    names = (*_OF_THE_QUOTES, *("quoted_at", "is_stale") * kept.surface) if kept.models else ()
+    return {name: old[name] for name in names} | {
         "parent_hash": record.parent_hash or old["parent_hash"],
         "quotes_id": old["quotes_id"],
         "surface_id": old["surface_id"] if kept.surface else None,
@@ -124,8 +126,18 @@ def _own_rows(record: DayRecord, result: Row) -> dict[Table, list[Row]]:
             {"fit_no": n, **gap} for n, fit in fits.items() for gap in _numbered("gap_no", fit.gaps)
         ],
     }
+    if context := record.context:
+        given = {
+            "closes": [(str(day), close) for day, close in context.given.closes],
+            "earnings": [list(map(str, event)) for event in context.given.earnings],
+        }
+        rows[schema.contexts] = [vars(context) | {"given": given if any(given.values()) else None}]
+        rows[schema.earnings] = _numbered("earnings_no", context.earnings)
     if surface:
+        terms = surface.terms
         more = {"method": METHODS["surface"], "atm_vols": record.kept_atm_vols}
+        more |= {"expiry": np.array(terms.expiry, "datetime64[D]"), "years": terms.years}
+        more |= {"term_vol": terms.atm_vol, "term_vol_error": terms.atm_vol_error}
         rows[schema.surfaces] = [vars(surface) | vars(surface.measures) | more]
     if record.fitted is not None and record.rows_fitted and not result["is_pruned"]:
         vols = surface.surface_iv if surface and surface.content else None

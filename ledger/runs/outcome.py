@@ -61,6 +61,8 @@ class Outcome:
     """If it took the place of stored fits: the settings that differed."""
     has_new_input: bool = False
     """Whether those fits were made from other quotes, rates or dividends."""
+    is_amended: bool = False
+    """Whether a day that was already there got other returns, earnings or alerts."""
 
     @property
     def is_bad(self) -> bool:
@@ -92,7 +94,7 @@ def fresh_outcome(record: DayRecord, day: Day, ledger: Ledger) -> Outcome:
         if {*earlier.profile.models} - {*record.kept.models, *failed}:
             replaced = tuple(Recorded.from_json(record.settings).changes_from(earlier).values())
     surface = None if record.kept.models and record.kept.surface else record.surface
-    starts = ledger.starts(when)
+    starts, known = ledger.starts(when), ledger.known(when).get(when)
     return Outcome(
         symbol=record.symbol,
         trade_date=when,
@@ -107,7 +109,7 @@ def fresh_outcome(record: DayRecord, day: Day, ledger: Ledger) -> Outcome:
         moves=tuple(move for fit in record.fits for move in _moves(fit, starts)),
         surface=surface.measures if surface and surface.content else None,
         alerts=record.alerts,
-        alerted_before=frozenset(alert.series for alert in ledger.alerts(when).stored(when)),
+        alerted_before=frozenset(alert.series for alert in (known.alerts if known else ())),
         replaced=replaced,
         has_new_input=replaced is not None and not ledger.has_input_of(day),
     )

@@ -98,7 +98,7 @@ class Summary:
         span = f"{first}" if first == last else f"{first} to {last}"
         profile = "" if self.profile == "default" else f" (profile {self.profile})"
         tally = ", ".join(f"{_days(count)} {status}" for status, count in counts.most_common())
-        verdict = "" if any(day.is_new for day in days) else " Nothing changed."
+        verdict = "" if any(day.is_new or day.is_amended for day in days) else " Nothing changed."
         return f"{symbol}{profile}, {span}: {tally}.{verdict}"
 
 
@@ -116,6 +116,8 @@ class IncompleteRun(JumpcalError):
 
 def standing(day: Outcome) -> str:
     """The day's status, as a summary counts it."""
+    if day.is_amended:
+        return "amended"
     return "already stored" if day.status == "stored" and not day.is_new else day.status
 
 

@@ -1,17 +1,20 @@
 """A day's alerts, from its measures and those of the year before it."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 
 from ...config.calendars import sessions
+from ...engine.numerics.arrays import Floats
 from .gauges import MARKET, RISK, Gauge
-from .records import Alert, DayMeasures
+from .records import Alert, DayMeasures, Series
 from .scoring import unusual_move
 from .wording import sentence
 
 LOOK_BACK = timedelta(days=365)
+
+_VOL, _EX_EARNINGS = "atm_vol_30d", "ex_earnings_vol_30d"
 
 
 def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> tuple[Alert, ...]:
@@ -26,19 +29,56 @@ def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> 
         [each.trade_date.toordinal() for each in readings],
     ).astype(float)
 
+    told_to = max((n for n, r in zip(session_no, readings, strict=True) if r.has_alerts), default=0)
+
     def scored(model: str | None, gauges: dict[str, Gauge]) -> list[Alert]:
         found = []
         for measure, gauge in gauges.items():
-            values = np.array([each.values.get((model, measure), np.nan) for each in readings])
-            if move := unusual_move(gauge, values, session_no):
+            if move := unusual_move(
+                gauge, *_series(readings, (model, measure)), session_no, told_to
+            ):
                 since, change = readings[move.start].trade_date, move.after - move.before
                 text = sentence(symbol, day, model, gauge, move)
                 found.append(Alert(measure, model, since, move.after, change, move.score, text))
         return sorted(found, key=lambda alert: -abs(alert.score))
 
-    has_atm_vol = np.isfinite(readings[-1].values.get((None, "atm_vol_30d"), np.nan))
-    market = [a for a in scored(None, MARKET) if not (a.measure == "vix_30d" and has_atm_vol)]
+    market = _beyond_earnings(scored(None, MARKET), readings)
+    if np.isfinite(readings[-1].values.get((None, _VOL), np.nan)):
+        market = [alert for alert in market if alert.measure != "vix_30d"]
     ways = {a.score * MARKET[a.measure].stress > 0 for a in market if a.measure != "spot"}
     models = sorted({model for model, _ in readings[-1].values if model}) if ways else []
     risks = (alert for model in models for alert in scored(model, RISK))
     return (*market, *(alert for alert in risks if (alert.score > 0) in ways))
+
+
+def _series(readings: Sequence[DayMeasures], series: Series) -> tuple[Floats, Floats]:
+    """Values and standard errors. Spots are of today's shares, and earnings may move them."""
+    values = np.array([each.values.get(series, np.nan) for each in readings])
+    if series != (None, "spot"):
+        return values, np.array([each.errors.get(series, 0.0) for each in readings])
+    shares = np.cumprod([each.split_ratio for each in readings])
+    values, errors = values * (shares / shares[-1]), np.zeros(values.size)
+    errors[-1] = values[-1] * (readings[-1].earnings_move or 0.0)
+    return values, errors
+
+
+def _beyond_earnings(alerts: list[Alert], readings: Sequence[DayMeasures]) -> list[Alert]:
+    """Leave out what earnings explain: options are dearer before them, and cheaper after.
+
+    The 30-day vol must move both with and without them, as an inferred event may come and go.
+    """
+    found = {alert.measure: alert for alert in alerts}
+    plain, netted = found.pop(_VOL, None), found.pop(_EX_EARNINGS, None)
+    if (None, _EX_EARNINGS) not in readings[-1].values:
+        netted = plain
+    passed = max((r.trade_date for r in readings if r.earnings_move is not None), default=date.min)
+    kept = [
+        alert
+        for name, alert in found.items()
+        if name == "spot" or passed <= alert.since or alert.score * MARKET[name].stress > 0
+    ]
+    if plain and netted and plain.score * netted.score > 0:
+        kept.append(
+            plain if (plain.value, plain.change) == (netted.value, netted.change) else netted
+        )
+    return sorted(kept, key=lambda alert: -abs(alert.score))

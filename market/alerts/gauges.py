@@ -28,11 +28,12 @@ def _vol(name: str, prior: float) -> Gauge:
 
 _DEARER, _CHEAPER = "check short puts and the cost of hedges", "check the value of put hedges"
 _CRASH = Gauge("priced chance of a 10% fall in 30 days", np.sqrt, 0.025, _DEARER, _CHEAPER)
-_DELTAS = "check delta hedges, and for a split or a bad quote"
+_DELTAS = "check delta hedges, and for a bad quote or a corporate action"
 
 MARKET = {
     "spot": Gauge("spot", np.log, 0.02, _DELTAS, _DELTAS, stress=-1, form=",.6g"),
     "atm_vol_30d": _vol("30-day at-the-money vol", 0.08),
+    "ex_earnings_vol_30d": _vol("30-day vol without earnings", 0.08),
     "vix_30d": _vol("VIX of the chain", 0.08),
     "atm_vol_90d": _vol("90-day at-the-money vol", 0.05),
     "atm_vol_1y": _vol("one-year at-the-money vol", 0.03),

@@ -1,7 +1,7 @@
 """What alerts are made from, and what they hold."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 Series = tuple[str | None, str]
@@ -14,6 +14,12 @@ class DayMeasures:
 
     trade_date: date
     values: Mapping[Series, float]
+    errors: Mapping[Series, float] = field(default_factory=dict)
+    """Standard errors, for the measures that have one."""
+    split_ratio: float = 1.0
+    earnings_move: float | None = None
+    """If earnings have just passed, the move that was priced for them."""
+    has_alerts: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 The usual move is the median of the earlier daily ones, scaled to a normal's standard deviation. So
 one crisis does not hide the next. A move over several sessions is divided by their square root.
+The standard errors of its two ends are added to the usual move, in squares.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,14 +41,20 @@ class ScoredMove:
     """Of the earlier moves that it was compared with."""
 
 
-def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> ScoredMove | None:
-    """The day's move to the last of `values` if that is unusual, else the week's, else None."""
+def unusual_move(
+    gauge: Gauge, values: Floats, errors: Floats, session_no: Floats, told_to: float
+) -> ScoredMove | None:
+    """The day's move to the last of `values` if that is unusual, else the week's, else None.
+
+    A week does not reach back past the session `told_to`, so that no move is told twice.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         scaled = gauge.scale(values)
+        errors = np.nan_to_num(gauge.scale(values + errors) - scaled)
     known = np.flatnonzero(np.isfinite(scaled))
     if known.size < 2 or known[-1] != values.size - 1:
         return None
-    scaled, session_no = scaled[known], session_no[known]
+    scaled, errors, session_no = scaled[known], errors[known], session_no[known]
     gaps = np.maximum(np.diff(session_no), 1)
     if gaps[-1] > _MAX_SESSIONS:
         return None
@@ -55,7 +63,8 @@ def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> ScoredMove
 
     def move(first: int) -> ScoredMove:
         start, sessions = int(known[first]), int(gaps[first:].sum())
-        score = float((scaled[-1] - scaled[first]) / (usual * sessions**0.5))
+        noise = math.hypot(usual * sessions**0.5, errors[first], errors[-1])
+        score = float((scaled[-1] - scaled[first]) / noise)
         return ScoredMove(
             start, sessions, float(values[start]), float(values[-1]), score, earlier.size
         )
@@ -66,7 +75,7 @@ def unusual_move(gauge: Gauge, values: Floats, session_no: Floats) -> ScoredMove
     day = move(known.size - 2)
     if size(day) >= _DAY_SCORE:
         return day
-    first = int(np.searchsorted(session_no, session_no[-1] - _WEEK))
+    first = int(np.searchsorted(session_no, max(session_no[-1] - _WEEK, told_to)))
     if first >= known.size - 2:
         return None
     week = move(first)

@@ -6,15 +6,17 @@ from datetime import timedelta
 
 import numpy as np
 
+from ...config.errors import code_of
 from ...config.profile import Profile
 from ...feeds.chain import Chain
 from ...feeds.ladders import median
 from ...feeds.problems import has_impossible_date
 from .. import quote_table
 from ..state import Basis, Columns, MarketState, take, unscreened
-from . import repeats, sense, suites
+from . import freshness, repeats, sense, suites
 from .deliverables import is_of_another_forward
 from .expectations import enforce
+from .reasons import STALE
 from .sense_suite import sense_suite
 from .stated import against_stated
 
@@ -23,6 +25,7 @@ _FEW_ROWS = 5
 _SOUND = 0.3
 _RECENT = timedelta(days=7)
 
+_IS_STALE = "The quotes are an earlier session's, so the day makes no return and no alert."
 _BASIS_NOTES = {
     "last": "There are no bids and asks; last or settlement prices are fitted.",
     "vols": "There are no prices; the file's implied vols are fitted, as European ones.",
@@ -69,10 +72,12 @@ def _screen_chain(market: MarketState, previous: Chain | None) -> MarketState:
         measures["is_copy"] = np.sign(copies)
     if np.ptp(spots := quotes["spot"]) != 0 and (spots > 0).any():
         measures["is_of_another_spot"] = quote_table.is_of_another_spot(quotes)
+    is_stale = freshness.is_of_an_earlier_session(chain, quotes)
     if previous:
         _, before = quote_table.as_numbers(previous)
         name = "is_resting" if repeats.may_rest(quotes, market.basis, before) else "is_repeated"
         measures[name] = repeats.is_repeated(quotes, market.basis, before)
+        is_stale |= freshness.repeats_the_day_before(quotes, before, measures[name])
         if (repeated := repeats.is_trade_repeated(quotes, before)) is not None:
             measures["is_trade_repeated"] = repeated
     if chain.latest_trade:
@@ -80,7 +85,9 @@ def _screen_chain(market: MarketState, previous: Chain | None) -> MarketState:
         measures["days_since_trade"] = np.full(market.size, age)
     is_busy = bool(np.nansum(quotes["volume"]) >= _BUSY_VOLUME)
     suite = suites.chain_suite(measures, is_busy, repeats.is_coarse(quotes))
-    return enforce(suite, market, measures)
+    market = enforce(suite, market, measures)
+    market = market.noting(_IS_STALE) if is_stale and not market.rejection else market
+    return replace(market, is_stale=is_stale or code_of(market.rejection) in STALE)
 
 
 def _of_the_rows(market: MarketState) -> dict[str, float]:
@@ -105,7 +112,9 @@ def _screen_reading(
     market: MarketState, previous: Chain | None, profile: Profile, is_volatility: bool
 ) -> MarketState:
     def sketched(basis: Basis, quotes: Columns) -> sense.Sketch:
-        return sense.sketch(quotes, basis, (profile.min_days, profile.max_days), is_volatility)
+        days = np.round(quotes["years"] * 365)
+        least = profile.min_days if (days >= profile.min_days).any() else 1  # as they are selected
+        return sense.sketch(quotes, basis, (least, profile.max_days), is_volatility)
 
     day = sketched(market.basis, market.quotes)
     if (is_other := is_of_another_forward(day)).any():

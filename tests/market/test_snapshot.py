@@ -81,7 +81,7 @@ def test_the_grid_of_a_surface_has_the_true_forwards_across_a_dividend(paid):
     state = prepared(pulled, RATES)
     years = np.array(TERMS[1:5]) / 365
     truth = (SPOT - cash(paid).present_value(years, RATE)) * np.exp(RATE * years)
-    found = surface_record(state, state.fitted, False).forward[1:5]
+    found = surface_record(state, False).forward[1:5]
     assert found == pytest.approx(truth, abs=0.02)  # the first leaves out a day's carry, 0.014
 
 

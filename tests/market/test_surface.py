@@ -21,7 +21,7 @@ from support.screening import (
 
 
 def record_of(market, is_volatility=False):
-    return surface_record(market, market.fitted, is_volatility)
+    return surface_record(market, is_volatility)
 
 
 def centred(strike, years):

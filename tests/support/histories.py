@@ -22,6 +22,7 @@ from jumpcal.market.fitting.records import (
     RiskRecord,
 )
 from jumpcal.market.records import ForwardRecord
+from jumpcal.market.smiles import otm_delta
 from jumpcal.market.state import MarketState
 from jumpcal.market.surface import surface_record
 
@@ -134,6 +135,9 @@ def priced_day(
     fits = [_fit(model, quotes, None) for model in (truth, heston)]
     fits += [_fit(sabr, quotes[quotes["expiry"] == term.expiry], term.expiry) for term in forwards]
     vix = 1.02 * fits[0].risk.total_vol
+    table = {name: quotes[name].to_numpy() for name in quotes}
+    table |= {"line": quotes.index.to_numpy(), "delta": otm_delta(table)}
+    market = MarketState(None, table, market_vix=vix, sound=table, stored_quotes=quotes)
     return simulated_day(
         day,
         spot=spot,
@@ -141,7 +145,7 @@ def priced_day(
         forwards=forwards,
         fitted=quotes,
         fits=tuple(fits),
-        surface=surface_record(MarketState(None, {}, market_vix=vix), quotes, is_volatility=False),
+        surface=surface_record(market, is_volatility=False),
     )
 
 

@@ -17,13 +17,14 @@ from jumpcal.config.settings import Settings
 from jumpcal.feeds.source import open_source
 from jumpcal.feeds.tables.frames import Frame
 from jumpcal.ledger import compute, hashes
-from jumpcal.ledger.alerts import AlertLog
 from jumpcal.ledger.day import Day
+from jumpcal.ledger.known_days import KnownDays
 from jumpcal.ledger.ledger import Ledger
 from jumpcal.ledger.plan import Why, plan
 from jumpcal.ledger.records import METHODS, Result
 from jumpcal.ledger.settle import settle
 from jumpcal.ledger.undo import Entry, last_runs, reversal
+from jumpcal.market.context.records import Given
 from support.chains import emptied, repriced
 
 DAYS = [date(2024, 1, day) for day in (2, 3, 4, 5, 8)]
@@ -96,6 +97,7 @@ class MemoryStore:
                 record.status,
                 sorted((f.model, f.warm_start_date, f.parameters) for f in record.fits),
                 sorted(alert.text for alert in record.alerts),
+                record.context,
             )
             for day, record in self.current(entry_count).items()
         }
@@ -143,10 +145,10 @@ class MemoryStore:
     def expiries(self, day):
         return len(self.current()[day].forwards)
 
-    def scored_days(self, start):
-        log = AlertLog(self.symbol, days := {})
+    def known_days(self, start, recent):
+        known = KnownDays(self.symbol, days := {}, Given())
         for record in self.current().values():
-            log.add(replace(record, kept=type(record.kept)()))
+            known.add(replace(record, kept=type(record.kept)()))
         return days
 
 

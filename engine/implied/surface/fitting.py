@@ -19,7 +19,6 @@ from .smoothing import smooth_weights
 
 # In standard deviations at the forward.
 _STEP, _WIDTH = 0.44, 0.32
-_WINGS = -12.0, 6.0  # how far quotes that no model is fitted to still count
 _PLACES = np.arange(-90, 91)
 _LATTICE = lattice(_PLACES)
 
@@ -76,10 +75,8 @@ def fit_surface(
 def _smiles(quotes: Quotes, wings: Quotes | None) -> Iterator[_Smile]:
     own = _table(quotes, 1.0)
     further = _table(wings, _WING_IMPORTANCE) if wings else own[:, :0]
-    for years, vol, rows in zip(quotes.maturities, quotes.atm_vols, quotes.smiles, strict=True):
-        x = further[1] / (vol * math.sqrt(years))
-        is_near = (further[0] == years) & (x > _WINGS[0]) & (x < _WINGS[1])
-        table = np.hstack([own[1:, rows], further[1:, is_near]])
+    for years, rows in zip(quotes.maturities, quotes.smiles, strict=True):
+        table = np.hstack([own[1:, rows], further[1:, further[0] == years]])
         yield _Smile(float(years), *table.take(table[0].argsort(kind="stable"), axis=1))
 
 

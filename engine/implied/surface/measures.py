@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...numerics.arrays import Floats
+from ..vix import smile_variance
 from .mixture import ArbitrageFreeSurface
 
-_BUMP = 1e-4
+_SWAP_REACH = 10.0  # in standard deviations
 _MAX_UNQUOTED = 0.15, 0.3  # of the options that make up the third and fourth moments, by weight
 
 
@@ -23,6 +24,14 @@ def vols_by_delta(surface: ArbitrageFreeSurface, years: float, deltas: Floats) -
     low, high = surface.reach(years)
     if not low < high:
         return np.full(deltas.size, np.nan)
+    k = strikes_by_delta(surface, years, deltas, low, high)
+    return np.where(np.isnan(k), np.nan, surface.vols(np.nan_to_num(k), years))
+
+
+def strikes_by_delta(
+    surface: ArbitrageFreeSurface, years: float, deltas: Floats, low: float, high: float
+) -> Floats:
+    """The `ln(K/F)` of each delta; NaN unless it is from `low` to `high`."""
 
     def d1(k: Floats) -> Floats:
         std_dev = surface.vols(k, years) * math.sqrt(years)
@@ -34,17 +43,16 @@ def vols_by_delta(surface: ArbitrageFreeSurface, years: float, deltas: Floats) -
     found = first = np.interp(wanted, known, k)
     for _ in range(2):
         found = found + first - np.interp(d1(found), known, k)
-    is_reached = (wanted >= known[0]) & (wanted <= known[-1])
-    return np.where(is_reached, surface.vols(found, years), np.nan)
+    return np.where((wanted >= known[0]) & (wanted <= known[-1]), found, np.nan)
 
 
-def crash_probability(surface: ArbitrageFreeSurface, years: float, fall: float = 0.1) -> float:
-    """Of ending at least `fall` below the forward: the slope of the puts there."""
-    low, high = surface.reach(years)
-    if not low <= math.log1p(-fall) <= high:
-        return math.nan
-    lower, upper = surface.prices(1 - fall + np.array([-_BUMP, _BUMP]), years)
-    return float(upper - lower) / (2 * _BUMP)
+def swap_vol(surface: ArbitrageFreeSurface, years: float) -> float:
+    """The vol of a variance swap. The smile is held flat beyond `_SWAP_REACH` and the quotes."""
+    std_dev = float(surface.vols(np.zeros(1), years)[0]) * math.sqrt(years)
+    low, high = surface.strikes_quoted(years)
+    low, high = (np.clip(x / std_dev, 1, _SWAP_REACH) * std_dev for x in (-low, high))
+    k = np.linspace(-low, high, 41)
+    return math.sqrt(smile_variance(k, surface.vols(k, years), years) / years)
 
 
 def skewness_and_kurtosis(surface: ArbitrageFreeSurface, years: float) -> tuple[float, float]:

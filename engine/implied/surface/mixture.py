@@ -70,6 +70,12 @@ class ArbitrageFreeSurface:
             ends.append((own[:, 0].min(), own[:, 1].max()))
         return max(low for low, _ in ends), min(high for _, high in ends)
 
+    def strikes_quoted(self, years: float) -> tuple[float, float]:
+        """The `reach` at the nearest maturity that has one, scaled to this one."""
+        nearest = float(np.clip(years, *self._quoted[[0, -1], 0]))
+        low, high = np.multiply(self.reach(nearest), math.sqrt(years / nearest)).tolist()
+        return low, high
+
     def to_bytes(self) -> bytes:
         """The surface as it is stored: a version, then each slice's knots and codes."""
         parts = [b"\x01"]

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from jumpcal.engine import ArbitrageFreeSurface, Quotes
 from jumpcal.engine.implied.surface import measures
 from jumpcal.engine.implied.surface.fitting import fit_surface
+from jumpcal.engine.implied.surface.month import term_figures
+from jumpcal.engine.implied.surface.posterior import noisy_smiles
 from jumpcal.engine.pricing.black import black_vega
 from jumpcal.market.surface import quote_vols
 from support.arbitrage import assert_no_arbitrage
@@ -97,13 +99,14 @@ def test_an_expiry_out_of_order_costs_just_its_quotes_unless_it_has_its_own_unde
 def test_a_flat_smile_has_the_measures_of_black_and_none_beyond_its_quotes():
     years = np.array([[0.06], [0.1]])
     strike = np.exp(np.linspace(-4, 4, 41) * 0.3 * np.sqrt(years))
-    surface = fit_surface(Quotes.from_vols(1.0, strike, years, 0.3))
+    surface = fit_surface(quotes := Quotes.from_vols(1.0, strike, years, 0.3))
+    smiles = noisy_smiles(quotes, quotes.atm_vols)
     deltas = np.array([-0.1, -0.5, 0.25])
     assert measures.atm_vol(surface, 0.08) == pytest.approx(0.3, abs=5e-4)
     assert measures.vols_by_delta(surface, 0.08, deltas) == pytest.approx(0.3, abs=2e-3)
-    assert measures.crash_probability(surface, 0.08) == pytest.approx(0.1152, rel=0.02)
+    crash, far = (term_figures(surface, smiles, 0.08, x)["crash_probability"] for x in (0.1, 0.5))
+    assert crash.value == pytest.approx(0.1152, rel=0.02) and far.value < 1e-4
     assert measures.skewness_and_kurtosis(surface, 0.08) == pytest.approx((0, 0), abs=0.15)
-    assert np.isnan(measures.crash_probability(surface, 0.08, fall=0.5))
     for beyond in (0.04, 0.12):
         assert np.isnan(measures.atm_vol(surface, beyond))
         assert np.isnan(measures.vols_by_delta(surface, beyond, deltas)).all()

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.implied import vix
-from . import smiles
-from .state import Columns, MarketState, by_expiry, take
-from .validation.reasons import Reason
+from ...engine.implied import vix
+from .. import smiles
+from ..state import Columns, MarketState, by_expiry, take
+from ..validation.reasons import Reason
 
 _LOW_WING, _MAX_WING = 0.02, 0.1
 

@@ -1,0 +1,97 @@
+"""How whole the history of an ordinary symbol is: its figures, rolls, splits, alerts and earnings.
+
+    python -m jumpcal.benchmarks.coverage
+
+It needs the real data, and no database: no model is fitted.
+"""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ..config.settings import Settings
+from ..feeds.rates.source import flat_rates, paired
+from ..feeds.source import Source, open_source
+from ..feeds.universe import open_universe
+from ..market.build import build_market
+from ..market.context.find import judged_day, known_day
+from ..market.context.records import Given, KnownDay
+from ..market.state import MarketState
+from . import samples
+from .targets import run, show
+
+_FIGURES = "atm_vol_30d", "risk_reversal_30d", "atm_skew_30d", "crash_probability"
+_OTHERS = (
+    ("MOD", "mod-2026", None, 100),
+    ("50ETF", "50etf-2016-2021.csv.gz", 0.025, 99),
+    ("50ETF", "50etf-2015.csv.gz", 0.025, None),
+    ("BTC", "btc-2021-06.txt.gz", None, None),
+)
+
+
+def markets(source: Source, symbol: str, rate: float | None) -> Iterator[MarketState]:
+    """Each session's market, rejected or not."""
+    settings, previous = Settings(), None
+    for chain in (chain for chain in map(source.chain, source.days) if not chain.holiday):
+        chain, yields = (chain, None) if rate is None else paired(chain, flat_rates(rate))
+        yield build_market(chain, previous, yields, settings, settings.instrument(symbol))
+        previous = chain
+
+
+def history(symbol: str, every: Iterable[MarketState], given: Given) -> pd.DataFrame:
+    """A row for each day, as the flows would judge it. Earnings are looked for in any symbol."""
+    days, rows = list[KnownDay](), []
+    for market in every:
+        rows.append(row := dict[str, object](symbol=symbol, day=market.chain.trade_date))
+        if market.rejection:
+            continue
+        own = Given().updated(given, market.chain.trade_date)
+        days.append(day := judged_day(symbol, [*days, known_day(market)], own, True))
+        assert day.context
+        coming = [event for event in day.context.earnings if not event.is_past]
+        row |= {name: day.measure(name) for name in _FIGURES} | vars(day.context)
+        row |= {"front": min(day.terms.expiry, default=date.max), "has_alerts": bool(day.alerts)}
+        row |= {"is_stale": day.is_stale, "move": coming[0].implied_move if coming else None}
+    return pd.DataFrame(rows)
+
+
+def report(title: str, days: pd.DataFrame, least: dict[str, float | None]) -> None:
+    print(f"{title}: {len(days):,} symbol-days")
+    for name in _FIGURES:
+        show(
+            f"{name}, % of days", 100 * float(days[name].count() / len(days)), least=least.get(name)
+        )
+    for name, what in (("has_alerts", "days with an alert"), ("is_stale", "stale days")):
+        show(f"{what}, %", 100 * float(days[name].sum() / len(days)), most=least.get(name))
+    show("splits", float(days["split_ratio"].count()))
+    show("days with inferred earnings, %", 100 * float(days["move"].count() / len(days)))
+    by_symbol = days.dropna(subset="front").groupby("symbol")
+    has_rolled = by_symbol["front"].shift() <= by_symbol["day"].shift(0)
+    for name in _FIGURES[:2]:
+        moves = 100 * by_symbol[name].diff().abs()
+        for words, own in (("an expiry rolls off", has_rolled), ("none does", ~has_rolled)):
+            show(f"{name}: median move when {words}, points", float(np.nanmedian(moves[own])))
+
+
+def main() -> None:
+    """Print the NSE's figures, and those of the thin symbols."""
+    if not (folder := samples.DATA / "market" / "nse-2026-01").exists():
+        raise SystemExit("This needs the real data. Name its folder in JUMPCAL_TEST_DATA.")
+    with open_universe(str(folder), Settings()) as universe:
+        tables = []
+        for symbol in universe.symbols:
+            excerpt = universe.excerpt(symbol)
+            tables.append(history(symbol, markets(excerpt.source, symbol, 0.055), Given()))
+            excerpt.close()
+    targets: dict[str, float | None] = {"atm_vol_30d": 95, "risk_reversal_30d": 80, "has_alerts": 2}
+    report("NSE, January 2026", pd.concat(tables, ignore_index=True), targets)
+    for symbol, name, rate, least in _OTHERS:
+        with open_source(str(samples.DATA / "chains" / name), symbol, Settings()) as source:
+            days = history(symbol, markets(source, symbol, rate), Given())
+        report(name, days, {"atm_vol_30d": least})
+
+
+if __name__ == "__main__":
+    run(main)

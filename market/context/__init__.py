@@ -1,0 +1,1 @@
+"""What a day shows only beside the days before it: its return, a split, earnings."""

@@ -1,0 +1,1 @@
+"""The figures that are read off a day's quotes and surface, with no model."""

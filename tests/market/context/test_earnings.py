@@ -1,0 +1,71 @@
+"""Earnings add a fixed variance to the expiries after them. An inverted term structure is none."""
+
+import numpy as np
+import pytest
+
+from jumpcal.benchmarks.earnings import found_moves, stock
+from support.known_days import DAYS, EXPIRIES, day, judged
+
+EVE = 8
+DATED = ((DAYS[EVE], DAYS[EVE + 1]),)
+
+
+def around_earnings(move=0.1, **more):
+    return [day(n, 100 - 9 * (n > EVE), event=EVE, move=move, **more) for n in range(EVE + 3)]
+
+
+@pytest.mark.parametrize(("files", "first"), [({}, 1), ({"earnings": DATED}, 0)])
+def test_the_move_is_priced_until_it_has_happened_and_raises_no_alert(files, first):
+    days = judged(around_earnings(), **files)
+    for each in days[first : EVE + 1]:
+        [event] = each.context.earnings
+        assert event.source == ("file" if files else "inferred") and not event.is_past
+        assert event.after_date <= DAYS[EVE] < event.by_date
+        assert event.implied_move == pytest.approx(0.1, abs=0.003) and event.implied_move_error
+        assert each.context.ex_earnings_vol_30d == pytest.approx(0.4, abs=0.01)
+    [past] = days[EVE + 1].context.earnings
+    assert past.is_past and (past.after_date, past.by_date) == DATED[0]
+    assert (past.implied_move, past.realized_move) == pytest.approx((0.1, np.log(0.91)), abs=0.003)
+    assert past.vol_crush == pytest.approx(days[EVE].measure("atm_vol_30d") - 0.4)
+    assert not days[-1].context.earnings and not any(each.alerts for each in days)
+
+
+def test_a_leap_of_the_vol_alerts_through_the_earnings():
+    days = judged([*around_earnings()[:4], day(4, vol=0.8, event=EVE, move=0.1)], earnings=DATED)
+    [alert] = days[-1].alerts
+    assert (alert.measure, alert.value) == ("ex_earnings_vol_30d", pytest.approx(0.8, abs=0.02))
+
+
+@pytest.mark.parametrize("onset", [0, 4])
+@pytest.mark.parametrize("speed", [3, 12])
+def test_an_inverted_term_structure_is_no_event(onset, speed):
+    def inverted(years):
+        return np.sqrt(0.09 - 0.4 * np.expm1(-speed * years) / (speed * years))
+
+    days = judged([day(n, vol=inverted if n >= onset else 0.3) for n in range(12)])
+    assert not any(each.context.earnings for each in days)
+    assert all(d.context.ex_earnings_vol_30d == d.measure("atm_vol_30d") for d in days)
+
+
+def test_an_index_has_none_unless_its_dates_are_given():
+    assert not any(each.context.earnings for each in judged(around_earnings(), False))
+    assert judged(around_earnings(), False, earnings=DATED)[0].context.earnings
+
+
+@pytest.mark.parametrize(
+    ("days", "reason"),
+    [
+        (around_earnings(move=0), "within the quotes' error"),
+        (around_earnings(expiries=EXPIRIES[:1]), "No other expiry"),
+        ([day(0, expiries=[DAYS[2], DAYS[4]])], "No expiry after it"),
+    ],
+)
+def test_a_move_that_the_quotes_cannot_tell_is_missing_with_its_reason(days, reason):
+    [event] = judged(days[:1], earnings=DATED)[0].context.earnings
+    assert event.implied_move is None and reason in event.reason
+
+
+def test_from_the_chains_of_a_simulated_thin_stock():
+    moves = found_moves(own := stock(3, has_earnings=True))
+    assert moves.iloc[6:11].to_numpy() == pytest.approx(own.move, rel=0.25)
+    assert moves.iloc[11:].isna().all(axis=None)
