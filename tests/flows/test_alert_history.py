@@ -32,9 +32,9 @@ def alerts(engine, profile="default"):
 
 
 def test_a_crash_alerts_alike_in_any_order_of_runs_and_is_told_once(pipeline, files):
-    assert f"from {CRASH}, in the view alert_history" in fill("--models", "merton,heston").out
+    assert "more on that day, in the view alert_history" in fill("--models", "merton,heston").out
     whole = alerts(pipeline)
-    assert min(row[0] for row in whole) == CRASH
+    assert {row[0] for row in whole} == {CRASH}
     assert {row[1] for row in whole} == {None, "merton", "heston"}
 
     fill("--profile", "parts", "--from", "2024-01-04")
@@ -63,7 +63,7 @@ def test_days_get_their_alerts_with_their_surface_and_so_do_the_days_after(pipel
     fill("--from", str(CRASH), source="stored")
     partial = alerts(pipeline)
     assert {row[2] for row in partial if row[0] == CRASH} == {"spot"}
-    assert "that kept their fits changed" in fill("--to", "2024-01-04", source="stored").err
+    assert "1 later day changed too" in fill("--to", "2024-01-04", source="stored").err
     assert alerts(pipeline) == whole
     assert "changed" not in fill().err
     jumpcal("undo", "SIM")

@@ -144,9 +144,25 @@ def test_the_same_backfills_change_nothing(restored):
 def test_so_do_those_with_alerts_a_clock_dividends_and_a_fork(restored):
     views = "market_history", "alert_history", "event_history", "dividend_history"
     assert all(query(restored, f"TABLE {view}") for view in views)
-    for arguments in (CRASH, CLOCK, PAYING, FORK):
+    for arguments in (CRASH, CLOCK, PAYING):
         assert "Nothing changed" in jumpcal("backfill", *arguments).out
     assert_reads_as_it_was_stored(restored)
+
+
+@in_later_formats
+def test_a_replay_renews_surfaces_and_measures_and_changes_no_fit(restored):
+    due = "older method for the surface"
+    assert due in jumpcal("status", "--all").out
+    assert "Replac" not in jumpcal("backfill", *FORK).out
+    for (profile,) in query(restored, "SELECT DISTINCT profile FROM day_status"):
+        jumpcal("backfill", "--all", "--source", "stored", "--profile", profile)
+    renewed = "market_history", "surface_history", "alert_history", "event_history", "quote_fits"
+    dated = "day_status", "day_attempts", "superseded_parameters", "model_comparison"
+    assert_reads_as_it_was_stored(restored, but=(*renewed, *dated))
+    old = "SELECT count(*) FROM market_history JOIN day_status USING (symbol, profile, trade_date)"
+    assert query(restored, f"{old} WHERE atm_vol_30d_error IS NULL AND NOT is_pruned") == [(0,)]
+    assert query(restored, "SELECT count(*) FROM event_history WHERE implied_move = 0") == [(0,)]
+    assert "Nothing changed" in jumpcal("backfill", *FORK).out
 
 
 @in_later_formats

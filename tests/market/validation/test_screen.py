@@ -175,7 +175,7 @@ def test_a_mistyped_vol_in_a_grid_is_an_outlier():
         (replace(chain(), quotes=chain().quotes.drop(columns="strike")), "has_columns", "strike"),
         (only(chain(), "line < 0"), "enough_quotes", "0 of 0 rows"),
         (only(chain(), "line < 6"), "enough_quotes", "lower min_quotes"),
-        (chain(days=(2,)), "enough_to_fit", "--set min_days=0"),
+        (chain(days=(900,)), "enough_to_fit", "--set min_days=0"),
         (changed(chain(), bid=0.0, ask=0.0, last=1.0), "not_all_zero", "throughout"),
         (changed(chain(), bid=np.nan, ask=np.nan), "not_all_zero", "throughout"),
         (changed(chain(), "line > 11", bid=0.0, ask=0.0), "not_all_zero", "96% of the rows"),
