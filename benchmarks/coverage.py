@@ -27,6 +27,7 @@ _OTHERS = (
     ("MOD", "mod-2026", None, 100),
     ("50ETF", "50etf-2016-2021.csv.gz", 0.025, 99),
     ("50ETF", "50etf-2015.csv.gz", 0.025, None),
+    ("DAX", "dax-vols-2006-2011.xls", None, None),
     ("BTC", "btc-2021-06.txt.gz", None, None),
 )
 
@@ -59,14 +60,15 @@ def history(symbol: str, every: Iterable[MarketState], given: Given) -> pd.DataF
 
 def report(title: str, days: pd.DataFrame, least: dict[str, float | None]) -> None:
     print(f"{title}: {len(days):,} symbol-days")
+    known = 100 * days.notna().to_numpy().mean(axis=0)
+    shares = dict(zip(days.columns, known.tolist(), strict=True))
     for name in _FIGURES:
-        show(
-            f"{name}, % of days", 100 * float(days[name].count() / len(days)), least=least.get(name)
-        )
+        show(f"{name}, % of days", shares[name], least=least.get(name))
     for name, what in (("has_alerts", "days with an alert"), ("is_stale", "stale days")):
-        show(f"{what}, %", 100 * float(days[name].sum() / len(days)), most=least.get(name))
-    show("splits", float(days["split_ratio"].count()))
-    show("days with inferred earnings, %", 100 * float(days["move"].count() / len(days)))
+        show(f"{what}, %", 100 * float(np.mean(days[name].eq(True))), most=least.get(name))
+    show("days with inferred earnings, %", shares["move"])
+    for symbol, day, ratio in days.loc[:, ["symbol", "day", "split_ratio"]].dropna().to_numpy():
+        show(f"split of {symbol} on {day}", ratio)
     by_symbol = days.dropna(subset="front").groupby("symbol")
     has_rolled = by_symbol["front"].shift() <= by_symbol["day"].shift(0)
     for name in _FIGURES[:2]:

@@ -108,11 +108,11 @@ def main() -> None:
         show(f"{source}: missed, % of days", 100 * float(ratios.isna().mean()))
         show("  median error of the move, % of it", 100 * float((ratios - 1).abs().median()))
     after = pd.concat(table["inferred"].iloc[_EVE + 1 :] for table in tables)
-    show("still found after the event, % of days", 100 * float(after.notna().mean()), most=5)
+    show("still found after the event, % of days", 100 * float(np.mean(after.notna())), most=5)
     for words, factor in (("and no sell-off", 1.0), ("but a sell-off that doubles the vol", 4.0)):
         print(f"{_STOCKS} with no earnings {words}")
         moves = pd.concat(found_moves(stock(100 + n, False, factor)) for n in range(_STOCKS))
-        show("false finds, % of days", 100 * float(moves["inferred"].notna().mean()), most=5)
+        show("false finds, % of days", 100 * float(np.mean(moves["inferred"].notna())), most=5)
 
 
 if __name__ == "__main__":

@@ -18,9 +18,11 @@ from ..engine.calibration.regularisation import Regularised, Yesterday, regulari
 from ..engine.calibration.search import search_basins
 from ..engine.clock import moved_on
 from ..engine.implied.surface.fitting import fit_surface
-from ..engine.implied.surface.measures import crash_probability
+from ..engine.implied.surface.month import term_figures
+from ..engine.implied.surface.posterior import noisy_smiles
 from ..engine.model import FourierModel, Model
 from ..engine.numerics.arrays import Bools, Floats
+from ..market.measures.figures import told_figures
 
 
 class Searched:
@@ -43,7 +45,10 @@ class Searched:
 
     @cached_property
     def _bands_and_market(self) -> tuple[Floats, float]:
-        market = crash_probability(fit_surface(self.fitter.quotes), 30 / 365)
+        quotes = self.fitter.quotes
+        smiles = noisy_smiles(quotes, quotes.atm_vols)
+        told, _ = told_figures(term_figures(fit_surface(quotes), smiles, 30 / 365), smiles)
+        market = told.get("crash_probability", np.nan)
         return risk_bands(self.fitter, self.best.model, self._basins), market
 
 

@@ -1,6 +1,7 @@
 """A day's alerts, from its measures and those of the year before it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -14,6 +15,7 @@ from .wording import sentence
 
 LOOK_BACK = timedelta(days=365)
 
+_SESSIONS = 252
 _VOL, _EX_EARNINGS = "atm_vol_30d", "ex_earnings_vol_30d"
 
 
@@ -31,6 +33,11 @@ def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> 
 
     told_to = max((n for n, r in zip(session_no, readings, strict=True) if r.has_alerts), default=0)
 
+    # A short history leans on what the options expected of the spot, if that was more than usual.
+    vols = [vol for each in readings[:-1] if (vol := each.values.get((None, _VOL), 0)) > 0]
+    expected = max([MARKET["spot"].prior, *(vol / _SESSIONS**0.5 for vol in vols[-1:])])
+    of_the_market = MARKET | {"spot": replace(MARKET["spot"], prior=expected)}
+
     def scored(model: str | None, gauges: dict[str, Gauge]) -> list[Alert]:
         found = []
         for measure, gauge in gauges.items():
@@ -42,7 +49,7 @@ def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> 
                 found.append(Alert(measure, model, since, move.after, change, move.score, text))
         return sorted(found, key=lambda alert: -abs(alert.score))
 
-    market = _beyond_earnings(scored(None, MARKET), readings)
+    market = _beyond_earnings(scored(None, of_the_market), readings)
     if np.isfinite(readings[-1].values.get((None, _VOL), np.nan)):
         market = [alert for alert in market if alert.measure != "vix_30d"]
     ways = {a.score * MARKET[a.measure].stress > 0 for a in market if a.measure != "spot"}
