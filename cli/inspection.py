@@ -4,9 +4,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
+from ..config.calendars import time_zone
 from ..config.errors import InputError
 from ..config.settings import Settings
 from ..feeds.chain import QUOTE_COLUMNS, Chain
@@ -19,7 +20,7 @@ from .output import print_rows, printable
 _FIRST = ("expiry", "years", "strike", "is_call", "bid", "ask", "spot")
 _QUOTES = (*_FIRST, *(name for name in QUOTE_COLUMNS if name not in (*_FIRST, "line")))
 _DAYS = ("day", "quotes", "unreadable", "calls", "puts", "expiries", "spot", "exercise")
-_DAYS += ("forward", "atm_vol", "verdict")
+_DAYS += ("quoted_at", "forward", "atm_vol", "verdict")
 _SHOWN_ROWS, _SHOWN_DAYS, _SHOWN_TITLES = 20, 40, 4
 
 
@@ -51,7 +52,8 @@ class _Findings:
                 found = verdict(chain, previous, settings)
                 self.rejections += [f"{chain.trade_date}: {found.reason}"] * bool(found.reason)
                 self.market_notes |= dict.fromkeys(found.notes)
-                yield *_day_row(chain), found.forward, found.atm_vol, found.word
+                moment = _at_the_exchange(found.quoted_at, chain)
+                yield *_day_row(chain), moment, found.forward, found.atm_vol, found.word
             previous = chain if chain.is_quoted else previous
 
     def chains(self, source: Source) -> Iterator[Chain]:
@@ -160,6 +162,14 @@ def _day_row(chain: Chain) -> tuple[Any, ...]:
         float(good["spot"].dropna().median()),
         " and ".join(sorted(styles)),
     )
+
+
+def _at_the_exchange(moment: datetime | None, chain: Chain) -> str | None:
+    """With its date only if that is not the chain's."""
+    if not moment:
+        return None
+    local = moment.astimezone(time_zone(chain.calendar))
+    return f"{local:%H:%M %Z}" if local.date() == chain.trade_date else f"{local:%Y-%m-%d %H:%M %Z}"
 
 
 def _quote_rows(chain: Chain) -> Iterator[tuple[Any, ...]]:

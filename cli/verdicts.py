@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..config.settings import Settings
 from ..feeds.chain import Chain
 from ..market.build import build_market
 from ..market.curve import NO_RATES
+from ..market.validation.freshness import quoted_at
 
 _MONTH = 30 / 365
 
@@ -23,6 +25,7 @@ class DayVerdict:
     atm_vol: float = math.nan
     reason: str | None = None
     notes: tuple[str, ...] = ()
+    quoted_at: datetime | None = None
 
 
 def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> DayVerdict:
@@ -31,11 +34,13 @@ def verdict(chain: Chain, previous: Chain | None, settings: Settings) -> DayVerd
         return DayVerdict("skipped", reason=holiday)
     profile, instrument = settings.as_profile(), settings.instrument(chain.symbol)
     market = build_market(chain, previous, None, profile, instrument, with_surface=False)
+    moment = quoted_at(chain, market.is_stale)
     if market.rejection:
-        return DayVerdict("rejected", reason=market.rejection)
+        return DayVerdict("rejected", reason=market.rejection, quoted_at=moment)
     quotes = market.quotes
     is_near = quotes["years"] == quotes["years"][np.abs(quotes["years"] - _MONTH).argmin()]
     forward = float(quotes["forward"][is_near][0])
     vol = np.interp(forward, quotes["strike"][is_near], quotes["market_iv"][is_near])
     notes = tuple(note for note in market.notes if code_of(note) != NO_RATES)
-    return DayVerdict("good", forward, float(vol), notes=notes)
+    word = "stale" if market.is_stale else "good"
+    return DayVerdict(word, forward, float(vol), notes=notes, quoted_at=moment)

@@ -77,6 +77,11 @@ KNOWN |= {root: KNOWN[name].model_copy(update={"underlying": name}) for root, na
 _UNDERLYING = ROOTS | _OTHER_NAMES
 
 
+def is_a_stock(symbol: str, facts: Instrument) -> bool:
+    """Whether it may report earnings. The listed symbols are indices, funds and coins."""
+    return not (symbol in KNOWN or facts.is_index or facts.is_volatility)
+
+
 def canonical_symbol(text: str) -> str:
     """The upper-case name without a vendor's index mark, harmless in a path or an address."""
     if symbol := _tidy(text):

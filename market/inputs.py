@@ -1,4 +1,4 @@
-"""Checking the arguments of `load_market`, and reading the chain, rates and dividends they name."""
+"""Checking the arguments of `load_market`, and reading the files and DataFrames that they name."""
 
 import os
 from contextlib import suppress
@@ -17,6 +17,7 @@ from ..config.schedule import due_session
 from ..config.settings import Settings, load_settings, profile_warning
 from ..feeds.chain import Chain
 from ..feeds.dividends import read_dividends
+from ..feeds.earnings import Earnings, EarningsSource
 from ..feeds.live import RATE_SOURCES, SOURCES, pull
 from ..feeds.rates.source import IMPLIED, Rates, flat_rates, open_rates, paired, rates_name
 from ..feeds.rates.yields import Yields
@@ -32,7 +33,7 @@ def read_inputs(
     """The arguments of `build_market`, from those of `load_market`."""
     if not (isinstance(symbol, str) and symbol.strip()):
         raise JumpcalError(f'The symbol is the underlying\'s name, such as "SPX". Got {symbol!r}.')
-    settings = load_settings(given.pop("profile", None), given=given)
+    settings = _settings(given)
     symbol = canonical_symbol(symbol)
     source = _named(source, "source", "The DataFrame")
     chain, previous = _read(source, symbol, _as_date(day), settings)
@@ -45,6 +46,25 @@ def read_inputs(
     notes = (*chain.notes, *filter(None, [profile_warning(settings.profile)]))
     chain = replace(chain, notes=notes)
     return chain, previous, yields, settings.as_profile(), settings.instrument(symbol)
+
+
+def read_earnings(earnings: Any, symbol: str, given: dict[str, Any]) -> Earnings:
+    """The symbol's events in the argument `earnings`, under the settings that are `given`."""
+    if isinstance(earnings, pd.DataFrame):
+        source = Frame(earnings, "The DataFrame of earnings")
+    elif isinstance(earnings, str | os.PathLike):
+        source = os.fsdecode(earnings)
+    else:
+        raise JumpcalError(
+            "The earnings must be a path, or a pandas DataFrame with a column date. "
+            f"Got a {type(earnings).__name__}."
+        )
+    return EarningsSource(source, _settings(given)).of(symbol)
+
+
+def _settings(given: dict[str, Any]) -> Settings:
+    others = {name: value for name, value in given.items() if name != "profile"}
+    return load_settings(given.get("profile"), given=others)
 
 
 def _named(source: Any, argument: str, label: str) -> str | Frame:

@@ -6,7 +6,7 @@ Whatever imports a part of this package imports this file, so the heavy steps wa
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -18,18 +18,23 @@ if TYPE_CHECKING:
 
     from ..config.instruments import Instrument
     from ..engine import ArbitrageFreeSurface, Quotes
+    from ..feeds.earnings import Earnings
+    from .context.records import Context
     from .records import SurfaceRecord
     from .state import MarketState
 
 _DIVIDENDS = {"ex_date": "datetime64[s]", "years": float, "amount": float, "source": "str"}
+_EARNINGS = dict.fromkeys(("after_date", "by_date"), "datetime64[s]") | {"source": "str"}
+_EARNINGS |= {"implied_move": "float64", "implied_move_error": "float64", "reason": "str"}
+_NO_EARNINGS = "The earnings that were given have no date of this symbol."
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
     """One symbol's quotes of one session, as the flows would fit them. `load_market` makes it.
 
-    `arbitrage_free`, `measures` and `grid` share one fit, made on first use. If it fails, they
-    raise `JumpcalError` with the reason.
+    `arbitrage_free`, `measures`, `earnings` and `grid` share one fit, made on first use. If it
+    fails, they raise `JumpcalError` with the reason.
 
     Attributes:
         symbol: The underlying.
@@ -78,6 +83,20 @@ class Market:
     notes: tuple[str, ...]
     _state: MarketState = field(repr=False)
     _instrument: Instrument = field(repr=False)
+    _earnings: Earnings = field(default=(), repr=False)
+
+    @property
+    def quoted_at(self) -> datetime.datetime | None:
+        """When the quotes were taken, in UTC, as well as the source tells it."""
+        from .validation.freshness import quoted_at
+
+        moment = quoted_at(self._state.chain, self.is_stale)
+        return moment and moment.astimezone(datetime.UTC)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the quotes are those of an earlier session than `trade_date`."""
+        return self._state.is_stale
 
     @property
     def smiles(self) -> Quotes:
@@ -96,7 +115,20 @@ class Market:
         """The figures of `market_history` that need no other day; NaN where quotes do not reach."""
         import pandas as pd
 
-        return pd.Series({"spot": self.spot} | vars(self._record.measures), name=self.trade_date)
+        figures = {"spot": self.spot} | vars(self._record.measures)
+        figures |= {"ex_earnings_vol_30d": self._context.ex_earnings_vol_30d}
+        return pd.Series(figures, dtype=float, name=self.trade_date)
+
+    @cached_property
+    def earnings(self) -> pd.DataFrame:
+        """The day's `earnings_history`: each coming event's dates, and the move priced into it.
+
+        With no dates given, one day cannot show an event before its first expiry.
+        """
+        import pandas as pd
+
+        events = map(vars, self._context.earnings)
+        return pd.DataFrame(events, columns=list(_EARNINGS)).astype(_EARNINGS)
 
     @cached_property
     def grid(self) -> pd.DataFrame:
@@ -104,6 +136,16 @@ class Market:
         from .surface import grid_of
 
         return grid_of(self._record)
+
+    @cached_property
+    def _context(self) -> Context:
+        from ..config.instruments import is_a_stock
+        from .context.find import find_context, known_day
+        from .context.records import Given
+
+        day = known_day(replace(self._state, surface=self._record))
+        given = Given().updated(Given(earnings=self._earnings), self.trade_date)
+        return find_context([day], given, is_a_stock(self.symbol, self._instrument))
 
     @cached_property
     def _record(self) -> SurfaceRecord:
@@ -126,6 +168,7 @@ def load_market(
     rates: str | PathLike[str] | pd.DataFrame | float | None = None,
     *,
     dividends: str | PathLike[str] | pd.DataFrame | pd.Series | None = None,
+    earnings: str | PathLike[str] | pd.DataFrame | None = None,
     **settings: Any,
 ) -> Market:
     """Read, validate and select one day's quotes as the flows do, with no database or server.
@@ -141,6 +184,8 @@ def load_market(
             chain's own rates, else those that put-call parity implies.
         dividends: Ex-dates and the cash paid on one share, for American options: a path, a
             DataFrame, or a Series by date. Default: inferred from the forwards.
+        earnings: A path or a DataFrame with `date`, and perhaps `symbol` and `time`, such as
+            `after close`. Default: inferred from the surface, as far as one day shows them.
         **settings: Any setting, over `jumpcal.toml` and the environment: `min_days=14`,
             `profile="mine"`, `columns={"strike": "K"}`.
 
@@ -170,12 +215,13 @@ def load_market(
     import pandas as pd
 
     from .build import build_market
-    from .inputs import read_inputs
+    from .inputs import read_earnings, read_inputs
     from .state import quotes_of
 
     try:
         inputs = read_inputs(source, symbol, date, rates, dividends, settings)
         chain, *_, instrument = inputs
+        events = () if earnings is None else read_earnings(earnings, chain.symbol, settings)
         market = build_market(*inputs, with_surface=False)
         if why := market.rejection:
             day = f"{chain.symbol} on {chain.trade_date}"
@@ -183,6 +229,7 @@ def load_market(
     except JumpcalError as error:
         raise error.for_python().with_traceback(error.__traceback__) from None
     notes = dict.fromkeys((*chain.notes, *market.notes))
+    notes |= {_NO_EARNINGS: None} if earnings is not None and not events else {}
     return Market(
         symbol=chain.symbol,
         trade_date=chain.trade_date,
@@ -197,4 +244,5 @@ def load_market(
         notes=tuple(Message(code_of(note), "{text}", text=for_python(note)) for note in notes),
         _state=market,
         _instrument=instrument,
+        _earnings=events,
     )

@@ -28,8 +28,9 @@ def inspect(
 ) -> None:
     """Show how a file is read: its layout, columns, days and unreadable rows.
 
-    Each day has its forward and at-the-money vol near 30 days, and whether a run would keep it.
-    As CSV or JSON, every quote. Exits with 1 if a file or a day cannot be read at all.
+    Each day has the time of its quotes, its forward and at-the-money vol near 30 days, and whether
+    it is good, stale or rejected. As CSV or JSON, every quote. Exits with 1 if a file or a day
+    cannot be read at all.
     """
     from ...config.settings import load_settings
     from ...feeds.rates.source import holds_rates, open_rates

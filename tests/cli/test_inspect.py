@@ -37,7 +37,18 @@ def test_the_report_shows_layout_columns_days_and_bad_lines():
     assert "DeltaNeutral (comma-separated text, utf-8-sig)" in result.stdout
     assert ["spot", "underlying_last", "(column", "2)"] in rows
     *day, forward, vol, verdict = next(row for row in rows if row[:1] == [str(DAY)])
-    assert day == [str(DAY), "16", "1", "7", "8", "2", f"{SPX.spot:.2f}", "European"]
+    assert day == [
+        str(DAY),
+        "16",
+        "1",
+        "7",
+        "8",
+        "2",
+        f"{SPX.spot:.2f}",
+        "European",
+        "16:00",
+        "EDT",
+    ]
     assert float(forward) == pytest.approx(SPX.forward(SPX.quotes[0].expiry), rel=1e-4)
     assert (float(vol), verdict) == (pytest.approx(0.2, abs=0.01), "good")
     assert r"chain.csv, line 4: the ask '\x1b[31mdear' is not a number" in result.stdout
@@ -57,6 +68,14 @@ def test_a_day_that_a_run_would_reject_is_shown_with_the_cause():
         "rejected",
     ]
     assert "2024-03-18: 100% of the bids are over their asks" in result.stdout
+
+
+def test_quotes_of_the_day_before_are_shown_as_stale_with_their_time():
+    header, *rows = layouts.plain(SPX).splitlines()
+    lines = [f"{header},last_trade_time,volume", *(f"{row},2024-03-14T15:50:00,1" for row in rows)]
+    shown = run(saved("\n".join(lines))).stdout.splitlines()
+    row = next(line for line in shown if line.startswith(str(DAY)))
+    assert "2024-03-14 15:50 EDT" in row and row.endswith("stale")
 
 
 def test_csv_has_every_quote_and_nothing_else():

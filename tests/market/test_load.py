@@ -4,7 +4,8 @@ import doctest
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
+from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -239,3 +240,42 @@ def test_the_docstrings_examples_run():
     next(simulate(1, symbol="SPX", strikes=9)).quotes.to_csv("chain.csv", index=False)
     failed, attempted = doctest.testmod(load)
     assert attempted > failed == 0
+
+
+def with_an_event(move=0.1):
+    """Simulated vols of 40%, and earnings before the first expiry."""
+    rows = [
+        (date(2024, 3, 5) + timedelta(days), strike, np.sqrt(0.4**2 + move**2 * 365 / days))
+        for days in (17, 45, 73, 108)
+        for strike in range(80, 125, 5)
+    ]
+    return pd.DataFrame(rows, columns=["expiry", "strike", "iv"]).assign(forward=100)
+
+
+@pytest.mark.parametrize(
+    "earnings",
+    [
+        pd.DataFrame({"symbol": ["ABC"], "date": ["2024-03-12"], "time": ["after close"]}),
+        pd.DataFrame(
+            {"EPS Estimate": [1.5]},
+            pd.DatetimeIndex(["2024-03-12 16:30"], tz="America/New_York", name="Earnings Date"),
+        ),
+    ],
+)
+def test_given_earnings_are_priced_and_taken_out_of_the_vol(earnings):
+    market = load_market(with_an_event(), "ABC", "2024-03-05", 0.0, earnings=earnings)
+    [event] = market.earnings.itertuples()
+    assert (f"{event.after_date:%d} {event.by_date:%d}", event.source) == ("12 13", "file")
+    assert event.implied_move == pytest.approx(0.1, abs=0.01)
+    assert market.measures.atm_vol_30d > 0.5
+    assert market.measures.ex_earnings_vol_30d == pytest.approx(0.4, abs=0.02)
+    assert (market.quoted_at.isoformat(), market.is_stale) == ("2024-03-05T21:00:00+00:00", False)
+
+
+def test_earnings_of_another_symbol_or_kind_are_told():
+    loaded = partial(load_market, with_an_event(0), "ABC", "2024-03-05", 0.0)
+    market = loaded(earnings=pd.DataFrame({"symbol": ["XYZ"], "date": ["2024-03-12"]}))
+    assert market.earnings.empty and any("no date of this" in note for note in market.notes)
+    assert market.measures.ex_earnings_vol_30d == market.measures.atm_vol_30d
+    with pytest.raises(JumpcalError, match="must be a path, or a pandas DataFrame"):
+        loaded(earnings=["2024-03-12"])
