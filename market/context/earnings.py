@@ -6,10 +6,11 @@ sell-off's does (Dubinsky, Johannes, Kaeck and Seeger, 2019).
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _PERSISTENCE, _DAILY_DOUBT, _DAILY_CHANGE = 0.9, 0.07, 0.15
 _AFTER_ONSET = 2.5  # the factor on the doubt, where the excess came overnight
 _SPENT = 0.4  # an inferred event is over once less than this share of its variance is left
 _LONGEST_EVE = timedelta(days=7)
+
+_Run = list[tuple[KnownDay, Excess]]
+"""One gap on each of some days, the latest first."""
 
 
 def quoted_on(day: KnownDay) -> date:
@@ -118,7 +122,7 @@ def _why_untold(place: int | None, is_alone: bool, excess: Excess | None) -> str
 
 def _move(excess: Excess) -> tuple[float, float]:
     move = math.sqrt(excess.variance)
-    return move, excess.error / (2 * move)
+    return move, float(excess.error) / (2 * move)
 
 
 def _weight(today: KnownDay, event: Earnings, excess: Excess | None) -> float:
@@ -136,35 +140,54 @@ def _weight(today: KnownDay, event: Earnings, excess: Excess | None) -> float:
 
 def _inferred(days: Sequence[KnownDay]) -> Excess | None:
     """The gap with the surest event. One that was found the day before needs less to stay."""
-    today, now = days[-1], quoted_on(days[-1])
-    gaps_of = cache(lambda place: Gaps(days[place], quoted_on(days[place])))
+    now, gaps_of = quoted_on(days[-1]), cache(lambda n: Gaps(days[n], quoted_on(days[n])))
     known = [e for day in days[-2:-1] for e in _coming_on(day) if e.source == "inferred"]
-    best, most = None, 0.0
-    for place, by in enumerate(gaps_of(-1).expiries):
-        after = gaps_of(-1).expiries[place - 1] if place else now
+    expiries, best, most = gaps_of(-1).expiries, None, 0.0
+    for place, (after, by) in enumerate(pairwise([now, *expiries])):
         if after - now > _FARTHEST:
             break
-        excess = gaps_of(-1).excess(place) if by - after <= _LONGEST_GAP else None
-        if not excess or excess.variance <= _STILL_THERE * excess.error:
-            continue
         is_known = coming_includes(known, Earnings(after, by, "inferred", None, None))
-        if excess.variance < max(_LEAST_MOVE**2, _LEAST_SESSIONS * excess.session) / (1 + is_known):
+        own = gaps_of(-1).excess(place) if by - after <= _LONGEST_GAP else None
+        if not (is_known or (own and own.variance > _STILL_THERE * own.error)):
             continue
-        run, leap = [(today, excess)], 0.0
-        for back in range(2, min(len(days), _LONGEST_RUN) + 1):
-            own = gaps_of(-back)
-            if (at := own.place(by)) is None or not (earlier := own.excess(at)):
-                continue
-            if abs(leap := _leap(run[-1][1], earlier, run[-1][0], days[-back])) > _BREAK:
-                break
-            run.append((days[-back], earlier))
+        run, leap = _run(days, gaps_of, by)
+        if not run or by - after > _LONGEST_GAP:
+            continue
+        excess = replace(_pooled(run), after=after if place else None, by=by)
         score = _score(run, is_sudden=leap > _BREAK and place == 0) * (place > 0 or len(run) > 1)
-        score = (
-            max(score, _SURE + excess.variance / excess.error) if is_known and run[1:] else score
-        )
-        if score >= _SURE and score > most:
+        if is_known and run[1:] and excess.variance > _STILL_THERE * excess.error:
+            score = _SURE + excess.variance / excess.error
+        least = max(_LEAST_MOVE**2, _LEAST_SESSIONS * excess.session) / (1 + is_known)
+        if score >= _SURE and score > most and excess.variance >= least:
             best, most = excess, score
     return best
+
+
+def _run(days: Sequence[KnownDay], gaps_of: Callable[[int], Gaps], by: date) -> tuple[_Run, float]:
+    """The excess of the gap that holds `by`, from today back to its last leap; and that leap."""
+    run: _Run = []
+    for back in range(1, min(len(days), _LONGEST_RUN) + 1):
+        gaps, day = gaps_of(-back), days[-back]
+        if (place := gaps.place(by)) is None or not (excess := gaps.excess(place)):
+            continue
+        if run and abs(leap := _leap(run[-1][1], excess, run[-1][0], day)) > _BREAK:
+            return run, leap
+        run.append((day, excess))
+    return run, 0.0
+
+
+def _pooled(run: _Run) -> Excess:
+    """The latest excess, steadied by earlier ones as far as it is noisy and they are recent."""
+    variance, noise, doubt = np.array([(e.variance, e.noise, e.doubt) for _, e in run]).T
+    drift = _ages(run) * (_DAILY_CHANGE * float(np.median(variance))) ** 2
+    weights = 1 / (noise**2 + doubt**2 / 4 + drift) ** 2
+    weights /= weights.sum()
+    pooled = weights @ variance, math.sqrt(weights**2 @ (noise**2 + drift)), weights @ doubt
+    return replace(run[0][1], **dict(zip(("variance", "noise", "doubt"), pooled, strict=True)))
+
+
+def _ages(run: _Run) -> np.ndarray:
+    return np.array([np.busday_count(day.trade_date, run[0][0].trade_date) for day, _ in run])
 
 
 def _excess_by(day: KnownDay, by: date) -> Excess | None:
@@ -182,9 +205,9 @@ def _leap(later: Excess, earlier: Excess, later_day: KnownDay, earlier_day: Know
     return min(rises, key=abs) / error
 
 
-def _score(run: list[tuple[KnownDay, Excess]], is_sudden: bool) -> float:
+def _score(run: _Run, is_sudden: bool) -> float:
     """A constant variance over its standard error, by generalised least squares on the run."""
-    ages = np.array([np.busday_count(day.trade_date, run[0][0].trade_date) for day, _ in run])
+    ages = _ages(run)
     figures = [(e.variance - e.trend, e.noise, e.doubt, e.ordinary) for _, e in run]
     variance, noise, doubt, ordinary = np.array(figures).T
     doubt = doubt * (_AFTER_ONSET if is_sudden else 1)
