@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from dataclasses import replace
 from datetime import date
 
-from ..config.instruments import KNOWN
+from ..config.instruments import is_a_stock
 from ..config.recorded import Recorded
 from ..market.alerts.find import LOOK_BACK
 from ..market.alerts.gauges import RISK
@@ -39,9 +39,9 @@ class KnownDays:
         holders = (self._days.get(when), *eve)  # a new day takes over its eve's files
         had = (each.context.given for each in holders if each and each.context)
         given = next((each for each in had if each != Given()), Given()).updated(self._given, when)
-        facts = settings.instrument
-        is_a_stock = not (self._symbol in KNOWN or facts.is_index or facts.is_volatility)
-        return judged_day(self._symbol, [*year, day], given, is_a_stock)
+        return judged_day(
+            self._symbol, [*year, day], given, is_a_stock(self._symbol, settings.instrument)
+        )
 
     def completed(self, record: DayRecord, settings: Recorded) -> DayRecord:
         """`record` with its context and alerts."""

@@ -15,7 +15,7 @@ from .wording import sentence
 
 LOOK_BACK = timedelta(days=365)
 
-_SESSIONS = 252
+_USUAL_BY_IMPLIED = 0.7 / 252**0.5  # fat tails and the variance premium lower the median move
 _VOL, _EX_EARNINGS = "atm_vol_30d", "ex_earnings_vol_30d"
 
 
@@ -35,7 +35,7 @@ def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> 
 
     # A short history leans on what the options expected of the spot, if that was more than usual.
     vols = [vol for each in readings[:-1] if (vol := each.values.get((None, _VOL), 0)) > 0]
-    expected = max([MARKET["spot"].prior, *(vol / _SESSIONS**0.5 for vol in vols[-1:])])
+    expected = max([MARKET["spot"].prior, *(_USUAL_BY_IMPLIED * vol for vol in vols[-1:])])
     of_the_market = MARKET | {"spot": replace(MARKET["spot"], prior=expected)}
 
     def scored(model: str | None, gauges: dict[str, Gauge]) -> list[Alert]:
