@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cache
+from itertools import compress
 from math import nan
 from typing import Any
 
@@ -23,7 +24,7 @@ from .rows import fetch, is_of
 # does not grow with the history. A fit to the whole surface sorts as an endless expiry.
 _NEXT_START = """
     SELECT coalesce(expiry, 'infinity') AS ends, model, expiry, trade_date, parameter, value,
-        front_vol, result_id, fit_no
+        is_held, front_vol, result_id, fit_no
     FROM jumpcal_day_fit f
     WHERE symbol = :symbol AND profile = :profile AND status = 'converged'
         AND trade_date < :before AND coalesce(expiry, 'infinity') >= :before {below}
@@ -37,7 +38,7 @@ _LATEST_FITS = text(f"""
         UNION ALL
         SELECT step.* FROM walk, LATERAL ({_NEXT_START.format(below=_BELOW_LAST)}) step
     )
-    SELECT model, expiry, trade_date, parameter, value, front_vol, ARRAY(
+    SELECT model, expiry, trade_date, parameter, value, is_held, front_vol, ARRAY(
         SELECT ARRAY[years, clock_speed] FROM jumpcal_gap g
         WHERE (g.result_id, g.fit_no) = (walk.result_id, walk.fit_no) ORDER BY gap_no
     )
@@ -97,8 +98,9 @@ class HistoryStore:
                 {name: nan if x is None else x for name, x in zip(names, values, strict=True)},
                 vol,
                 tuple(map(tuple, gaps)),
+                tuple(compress(names, is_held or ())),
             )
-            for model, expiry, day, names, values, vol, gaps in fetch(self.engine, query)
+            for model, expiry, day, names, values, is_held, vol, gaps in fetch(self.engine, query)
         ]
 
     def quotes(self, day: date) -> pd.DataFrame | None:

@@ -86,7 +86,10 @@ def calibrate(
         model_type = cast(type[M], model_type._calendar_type)
     yesterday = None
     if isinstance(previous, Fit):
-        yesterday = Yesterday(moved_on(previous.model, elapsed), previous.quotes.front_vol)
+        was_thin = _is_thin(model_type, previous.quotes)
+        held = tuple(name for name, is_held in previous.is_held.items() if is_held and was_thin)
+        model = moved_on(previous.model, elapsed)
+        yesterday = Yesterday(model, previous.quotes.front_vol, held=held)
     elif previous is not None:
         yesterday = Yesterday(moved_on(previous, elapsed))
     given = yesterday.model if yesterday else start
@@ -99,11 +102,15 @@ def calibrate(
     fitter = Fitter(model_type, surface, options)
     if start is not None:
         return fitter.solve(start)
-    expiries = 1 + int((np.diff(surface.maturities) > SAME_DATE).sum())
     if not yesterday:
         fit, _ = search_basins(fitter)
-    elif is_thin(model_type, expiries, len(surface)):
+    elif _is_thin(model_type, surface):
         fit = regularise_thin(fitter, search_thin(fitter)[0], yesterday).fit
     else:
         fit = regularise(fitter, search_basins(fitter)[0], yesterday).fit
     return replace(fit, evaluations=fitter.evaluations)
+
+
+def _is_thin(model_type: type[Model], quotes: Quotes) -> bool:
+    expiries = 1 + int((np.diff(quotes.maturities) > SAME_DATE).sum())
+    return is_thin(model_type, expiries, len(quotes))

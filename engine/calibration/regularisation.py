@@ -46,6 +46,8 @@ class Yesterday:
     front_vol: float | None = None
     """That of its quotes. Without it, the model's stands in."""
     gap: int = 1
+    held: tuple[str, ...] = ()
+    """The parameters that it did not fit."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,12 @@ def regularise(fitter: Fitter[M], best: Fit[M], yesterday: Yesterday) -> Regular
 
     move = fitter.vol_change(previous, best)
     share = fitter.options.stability / math.hypot(1, move / _MOVE) / math.sqrt(yesterday.gap)
-    if is_quiet(fitter, yesterday, move) and carried.error < _PLAIN_FAILURE * best.error:
+    if set(yesterday.held) & set(fitter.space.names):
+        # Yesterday was thin. Its model's miss at an expiry that it never saw is no market move.
+        stays = is_quiet(fitter, yesterday, move=0)
+    else:
+        stays = is_quiet(fitter, yesterday, move) and carried.error < _PLAIN_FAILURE * best.error
+    if stays:
         prior = _prior(fitter, previous, _QUIET_SHARE * share, best.error)
         fit, is_switch = short_step(fitter, previous, prior), False
     else:

@@ -98,7 +98,8 @@ class FitRecord:
         """This fit of `day`, as a later day reads it back."""
         values = {each.parameter: each.value for each in self.parameters}
         gaps = tuple((gap.years, gap.clock_speed) for gap in self.gaps)
-        return StoredFit(self.model, self.expiry, day, values, self.front_vol, gaps)
+        held = tuple(each.parameter for each in self.parameters if each.is_held)
+        return StoredFit(self.model, self.expiry, day, values, self.front_vol, gaps, held)
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,8 @@ class StoredFit:
     front_vol: float | None = None
     gaps: tuple[tuple[float, float], ...] = ()
     """Its clock, if it has one: each gap's end in years, and its speed."""
+    held: tuple[str, ...] = ()
+    """The parameters that it did not fit."""
 
 
 Starts = dict[tuple[str, date | None], StoredFit]

@@ -93,7 +93,8 @@ def _regularised(
 def _yesterday(model_type: type[Model], start: StoredFit, market: MarketState) -> Yesterday:
     today = market.chain.trade_date
     since = sessions(market.chain.calendar, start.trade_date + timedelta(days=1), today)
-    return Yesterday(stored_model(model_type, start, today), start.front_vol, len(since) or 1)
+    model = stored_model(model_type, start, today)
+    return Yesterday(model, start.front_vol, len(since) or 1, start.held)
 
 
 def _parameters(fit: Fit, options: Options) -> Iterator[ParameterRecord]:

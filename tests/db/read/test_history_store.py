@@ -46,6 +46,15 @@ def test_the_ledger_has_current_results_oldest_first(database):
     assert [HistoryStore(database, "SIM", "default").expiries(day) for day in DAYS[:2]] == [3, 0]
 
 
+def test_a_start_knows_what_was_held(database):
+    day = simulated_day(models=("bates",))
+    [fit] = day.fits
+    marked = tuple(replace(each, is_held=each.parameter == "kappa") for each in fit.parameters)
+    store_day(database, replace(day, fits=(fit := replace(fit, parameters=marked),)))
+    [start] = HistoryStore(database, "SIM", "default").latest_fits(date.max)
+    assert start.held == fit.as_start(DAY).held == ("kappa",)
+
+
 def test_each_model_starts_from_its_own_last_converged_fit(database):
     first, second = simulated_day(seed=1), simulated_day(DAYS[1], models=("bates", "merton"))
     second = replace(second, fits=(second.fits[0], replace(second.fits[1], status="not_converged")))

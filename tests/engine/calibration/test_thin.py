@@ -161,6 +161,20 @@ def test_quiet_days_have_no_flips_and_foresee_the_next_better_than_merton():
     assert errors[0] < errors[1]
 
 
+def test_a_third_expiry_that_comes_and_goes_makes_no_flip():
+    """Its few quotes lie far from where the first two expiries lead."""
+    chains = [chain(seed=seed, strikes=(20, 4, 3)[: 2 + seed % 2]) for seed in range(12)]
+    for quotes in chains:
+        quotes.loc[quotes.years > 60 / 365, "market_iv"] += 0.1
+    fits = history(chains)
+    assert [bool(held(fit)) for fit in fits] == [True, False] * 6
+    assert flips(fits) == 0
+
+    thin = calibrate(Bates, quotes_of(chains[0]), previous=STOCK)
+    full = calibrate(Bates, quotes_of(chains[1]), previous=thin)
+    assert 0.5 < full.model.jump_rate / thin.model.jump_rate < 2
+
+
 def test_a_crash_is_followed_at_once():
     *_, fit = history([chain(CALM, 0), chain(CALM, 1), chain(CRISIS, 2)])
     assert fit.risk.total_vol == pytest.approx(risk(CRISIS).total_vol, rel=0.1)
