@@ -12,10 +12,10 @@ from ..config.crises import find_crisis, window
 from ..config.errors import InputError, JumpcalError
 from ..config.settings import load_settings
 from ..db.as_of import Moment
-from ..db.read.doubts import gap_doubts, parameter_doubts, settings_doubts
+from ..db.read.doubts import gap_doubts, parameter_doubts, settings_doubts, stale_doubts
 from .arguments import DateLike, check, locate, optional_date
 from .measures import read_measures
-from .significance import last_day_p_value, shift_p_value
+from .significance import last_day_p_value, noise_p_value, shift_p_value
 from .statistics import compare_means, correlation, describe_returns
 
 SIDE_DAYS = 80
@@ -64,6 +64,7 @@ def study(
     """Compare the days before `event` with the days from it on.
 
     `p_value` says how unusual each change is for the whole stored history, whatever the window.
+    Stale days are left out, and returns are adjusted for splits.
 
     Args:
         symbol: The underlying.
@@ -110,10 +111,11 @@ def study(
         last,
         len(before),
         len(after),
-        changes(stored.values.loc[:, measures.columns], first, event, last),
-        _returns(stored.spots.loc[within], event, sessions_a_year),
+        changes(stored.values.loc[:, measures.columns], first, event, last, stored.errors),
+        _returns(stored.returns.loc[within], event, sessions_a_year),
         None if vix is None else _against_vix(measures, str(vix), profile),
         (
+            *stale_doubts(*where, start or first, end or last),
             *gap_doubts(*where, first, last),
             *settings_doubts(*where, stored.model, first, last),
             *parameter_doubts(*where, stored.model, first, last, event),
@@ -126,17 +128,27 @@ def event_day(event: DateLike | None, crisis: str | None) -> date | None:
     return optional_date(event) or (find_crisis(crisis).event if crisis else None)
 
 
-def changes(measures: pd.DataFrame, first: date, event: date, last: date) -> pd.DataFrame:
-    """The table `Study.changes`, from a whole history with a row for each session."""
+def changes(
+    measures: pd.DataFrame, first: date, event: date, last: date, errors: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """The table `Study.changes`, from a whole history with a row for each session.
+
+    No p-value is below the chance that the measure's `errors` alone make the change.
+    """
     edges = pd.DatetimeIndex([first, event, last + timedelta(1)])
     start, day, stop = map(int, np.searchsorted(measures.index, edges))
+    noises = (pd.DataFrame() if errors is None else errors).reindex_like(measures)
     rows = {}
     for name, values in measures.items():
-        series = values.to_numpy(float)
+        series, noise = values.to_numpy(float), noises[name].to_numpy(float)
+        shift = shift_p_value(series, start, day, stop)
+        move = last_day_p_value(series[: day + 1])
         rows[str(name)] = compare_means(*_split(values.iloc[start:stop], event)) | {
-            "p_value": shift_p_value(series, start, day, stop),
+            "p_value": np.maximum(shift, noise_p_value(series, noise, start, day, stop)),
             "event_day_change": series[day] - series[day - 1],
-            "event_day_p_value": last_day_p_value(series[: day + 1]),
+            "event_day_p_value": np.maximum(
+                move, noise_p_value(series, noise, day - 1, day, day + 1)
+            ),
         }
     return _table("measure", rows).loc[:, list(_COLUMNS)]
 
@@ -156,9 +168,9 @@ def _sides(
     return before if start else before[-SIDE_DAYS:], after if end else after[:SIDE_DAYS]
 
 
-def _returns(spots: pd.Series, event: date, sessions_a_year: int) -> pd.DataFrame:
-    """A return needs the spots of two sessions in a row."""
-    before, after = _split(pd.Series(np.log(spots)).diff(), event)
+def _returns(returns: pd.Series, event: date, sessions_a_year: int) -> pd.DataFrame:
+    """The return into the window's first day began before it, and is left out."""
+    before, after = _split(returns.iloc[1:], event)
     periods = {"before": before, "after": after, "all": np.concatenate([before, after])}
     return _table(
         "period", {name: describe_returns(each, sessions_a_year) for name, each in periods.items()}

@@ -11,11 +11,12 @@ from ..config.errors import JumpcalError
 from ..db.as_of import Moment
 from ..db.read.frames import open_views
 from ..db.read.history import history as read_history
-from ..db.read.market import MEASURES, is_market, market_history, model_or_market
+from ..db.read.market import FIGURES, is_market, market_history, model_or_market
 from ..engine import risk
 from ..engine.clock import Clock, on_clock
 from ..market.fitting.records import BandsRecord, RiskRecord
 from .arguments import DateLike, as_date, check, installed_model, locate, optional_date
+from .market_days import read_market_days
 from .real_world import NO_JUMPS, real_world
 from .stored import stored_clocks
 
@@ -50,9 +51,9 @@ def history(
 
     Returns:
         By `trade_date`: the parameters, the fit's error, the 30-day risk measures, `spot`,
-        `market_vix`, the bands (unless `risk_aversion` is given) and the fit's flags. Vols are
-        decimals. A model that is fitted by expiry has `expiry` as a second index level, and no
-        risk measures. The market has the columns of `market_history`.
+        `market_vix`, the bands (unless `risk_aversion` is given), the fit's flags, `is_stale` and
+        `spot_return`. Vols are decimals. A model that is fitted by expiry has `expiry` as a second
+        index level, and no risk measures. The market has the columns of `market_history`.
 
     Example:
         >>> from jumpcal.analysis import history
@@ -71,14 +72,15 @@ def history(
         if risk_aversion:
             raise JumpcalError(NO_JUMPS)
         columns, rows = market_history(engine, symbol, profile, start, end)
-        types = {"trade_date": "datetime64[s]"} | dict.fromkeys(MEASURES, "float64")
+        types = {"trade_date": "datetime64[s]", "is_stale": "boolean"}
+        types |= dict.fromkeys(FIGURES, "float64")
         return pd.DataFrame(rows, columns=columns).astype(types).set_index("trade_date")
     columns, rows = read_history(engine, symbol, profile, model, start, end)
     keys = [name for name in ("trade_date", "expiry") if name in columns]
     fits = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(keys, "datetime64[s]"))
     with open_views(engine, symbol, profile, start, end) as views:
         risks = views.read("risk_history", " ".join(RISK_MEASURES), model=model)
-        markets = views.read("day_status", "spot market_vix")
+        markets = read_market_days(views)[["spot", "market_vix", "spot_return"]].reset_index()
         bands = views.read("risk_history", " ".join(_BANDS), model=model)
         flags = views.read("fit_history", " ".join([*keys[1:], *_FLAGS]), model=model)
         clocks = stored_clocks(views, model=model) if risk_aversion else {}
@@ -89,6 +91,8 @@ def history(
         frame = frame.merge(bands.astype({"is_extrapolated": "boolean"}), "left", on="trade_date")
     frame = frame.merge(flags.astype(dict.fromkeys(_FLAGS, "boolean")), "left", on=keys)
     frame = frame.set_index(keys)
+    for name, dtype in ("is_stale", "boolean"), ("spot_return", "float64"):  # these come last
+        frame[name] = frame.pop(name).astype(dtype)
     return _as_expected_by(risk_aversion, frame, clocks) if risk_aversion else frame
 
 

@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from ..config.calendars import sessions
+from ..config.errors import JumpcalError
 from ..db.as_of import Moment
 from ..db.read.frames import open_views
-from ..db.read.market import MEASURES, is_market
+from ..db.read.market import ERRORS, FIGURES, is_market
 from .arguments import as_date, locate
 from .histories import history, nearest_month
+from .market_days import are_stale, read_market_days
 
-_OF_THE_MARKET = [name for name in MEASURES if name not in ("spot", "within_spread", "iv_rmse")]
+_NO_MEASURES = "spot", "spot_return", *ERRORS
+_OF_THE_MARKET = [
+    name for name in FIGURES if name not in (*_NO_MEASURES, "within_spread", "iv_rmse")
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +26,13 @@ class Measures:
     model: str
     calendar: str
     days: list[date]
-    """Those that the model has."""
+    """Those that the model has, but for the stale ones."""
     values: pd.DataFrame
     """By session, and NaN on all but `days`. The market's own columns come first."""
-    spots: pd.Series
+    errors: pd.DataFrame
+    """The standard errors of those of `values` that have one."""
+    returns: pd.Series
+    """The underlying's log return into each session."""
 
 
 def read_measures(
@@ -35,20 +44,33 @@ def read_measures(
     model = str(fits["model"].iloc[0])
     if "expiry" in fits.index.names:
         fits = nearest_month(fits.reset_index()).set_index("trade_date")
-    days = list(map(as_date, fits.index))
-    first, last = days[0], days[-1]
-    values = fits.select_dtypes(float).drop(columns="spot")
-    values = values.loc[:, [name for name in values if not _qualifies_another(name, values)]]
+    first, last = map(as_date, fits.index[[0, -1]].tolist())
+    if (fits := fits.loc[~are_stale(fits)]).empty:
+        raise JumpcalError(
+            f"Every day of {symbol} is stale: its quotes are an earlier session's. A study needs "
+            "files that hold their own day's quotes."
+        )
     with open_views(database, symbol, profile, first, last) as views:
-        stored = views.read("day_status", "spot calendar", status="stored").set_index("trade_date")
-        if not is_market(model):
-            market = views.read("market_history", " ".join(_OF_THE_MARKET)).set_index("trade_date")
-            market = market.reindex(fits.index).assign(vix=values.pop("market_vix"))
-            values = market.add_prefix("market_").join(values)
-    calendar = stored["calendar"].iloc[-1]
+        market = read_market_days(views)
+    values = fits.select_dtypes(float).drop(columns=list(_NO_MEASURES), errors="ignore")
+    values = values.loc[:, [name for name in values if not _qualifies_another(name, values)]]
+    errors = market.filter(like="_error").rename(columns=lambda name: name.removesuffix("_error"))
+    if not is_market(model):
+        beside = market.loc[:, _OF_THE_MARKET].reindex(fits.index)
+        values = beside.assign(vix=values.pop("market_vix")).add_prefix("market_").join(values)
+        errors = errors.add_prefix("market_")
+    else:
+        values["ex_earnings_vol_30d"] = market["ex_earnings_vol_30d"]
+    calendar = market["calendar"].iloc[-1]
     every = fits.index.union(pd.DatetimeIndex(sessions(calendar, first, last)))
-    spots = stored.reindex(every).loc[:, "spot"]
-    return Measures(model, calendar, days, values.reindex(every), spots)
+    days, returns = list(map(as_date, fits.index)), _returns(market.reindex(every))
+    return Measures(model, calendar, days, values.reindex(every), errors.reindex(every), returns)
+
+
+def _returns(market: pd.DataFrame) -> pd.Series:
+    """A day of an earlier release has no `spot_return`, and takes that of the spots as stored."""
+    as_stored = pd.Series(np.log(market["spot"].mask(are_stale(market)))).diff()
+    return market.loc[:, "spot_return"].mask(market["is_stale"].isna(), as_stored)
 
 
 def _qualifies_another(name: str, values: pd.DataFrame) -> bool:

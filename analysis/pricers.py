@@ -55,6 +55,11 @@ class Pricer:
         """The listed expiries that have a forward."""
         return list(dict.fromkeys(self._market.expiries))
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the day's quotes are an earlier session's, and so are its prices."""
+        return self._market.is_stale
+
     def model(self, expiry: DateLike | None = None) -> Priceable:
         """The engine's model or `ArbitrageFreeSurface`. One fitted by expiry needs an `expiry`."""
         return self._market.model(self.model_name, None if expiry is None else self._date(expiry))

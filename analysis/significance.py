@@ -63,6 +63,20 @@ def last_day_p_value(series: Floats) -> float:
     return float(max(share, 2 * stats.t.sf(score * mean_absolute_t, df=3)))
 
 
+def noise_p_value(series: Floats, errors: Floats, start: int, event: int, stop: int) -> float:
+    """The chance of the same shift as in `shift_p_value` from independent, normal `errors` alone.
+
+    It is 0 where no error is known.
+    """
+    means, variance = [], 0.0
+    for side in slice(start, event), slice(event, stop):
+        if not (is_known := np.isfinite(series[side])).any():
+            return math.nan
+        means.append(series[side][is_known].mean())
+        variance += np.nansum(errors[side][is_known] ** 2) / is_known.sum() ** 2
+    return math.erfc(abs(means[1] - means[0]) / math.sqrt(2 * variance)) if variance else 0.0
+
+
 def _shifts_elsewhere(series: Floats, start: int, event: int, stop: int) -> Floats:
     """At each date whose window does not hold the event, and is about as well filled."""
 

@@ -28,8 +28,8 @@ def read_snapshot(database: Engine, views: Views, day: date, models: Sequence[st
     years, forwards, discounts = terms[["years", "forward", "discount"]].to_numpy().T.copy()
     dividends = CashDividends.of(zip(paid["years"], paid["amount"], strict=True))
     curve = ForwardCurve(years, forwards, discounts, dividends)
-    status = views.read("day_status", "spot settings is_american", trade_date=day)
-    [(_, spot, settings, is_american)] = status.to_numpy()
+    status = views.read("day_status", "spot settings is_american is_stale", trade_date=day)
+    [(_, spot, settings, is_american, is_stale)] = status.to_numpy()
     instrument = settings.get("instrument", {})
     return Snapshot(
         views.symbol,
@@ -41,6 +41,7 @@ def read_snapshot(database: Engine, views: Views, day: date, models: Sequence[st
         _models(views, day, models),
         is_american=instrument.get("exercise") == "american" or bool(is_american),
         is_volatility=bool(instrument.get("is_volatility")),
+        is_stale=bool(is_stale),
     )
 
 

@@ -76,6 +76,7 @@ class Snapshot:
         models: Each model's fits by expiry. A fit to all expiries stands under `None`.
         is_american: Whether the listed options may be exercised early.
         is_volatility: Whether the underlying is a volatility index, which cannot be held.
+        is_stale: Whether the quotes are an earlier session's than `trade_date`.
         reaches: What each model was fitted to. All prices of one that is not here are extrapolated.
     """
 
@@ -88,6 +89,7 @@ class Snapshot:
     models: Mapping[str, Mapping[date | None, Model]] = field(default_factory=dict, repr=False)
     is_american: bool = False
     is_volatility: bool = False
+    is_stale: bool = False
     reaches: Mapping[str, Reach] = field(default_factory=dict, repr=False)
 
     def term(self, expiry: date, is_morning: bool = False) -> Term:

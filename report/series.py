@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analysis.arguments import as_date
+from ..db.read.market import split_words
 from ..engine.models import MODELS
 from .compact import rounded
 from .labels import label, model_title, words
@@ -13,7 +15,8 @@ from .stored import BANDS, Stored
 _FIGURES = "total_vol diffusion_vol jump_share crash_probability iv_rmse next_day_iv_rmse"
 _MARKET = """
     atm_vol_30d market_vix realized_vol_30d put_skew inversion_90d inversion_1y crash_probability
-    iv_rmse
+    iv_rmse ex_earnings_vol_30d put_slope atm_vol_30d_error ex_earnings_vol_30d_error put_skew_error
+    crash_probability_error
 """
 _REASONS_SHOWN = 5
 
@@ -21,11 +24,23 @@ _REASONS_SHOWN = 5
 def series(stored: Stored) -> dict[str, Any]:
     days = stored.days.set_index("trade_date")
     market = stored.market.reindex(days.index)
+    is_stale = market["is_stale"].eq(True)
+    nearest = stored.earnings.drop_duplicates("trade_date").set_index("trade_date")
+    moves = nearest[["implied_move", "implied_move_error"]]
+    fresh = market[_MARKET.split()].join(moves).mask(is_stale, axis=0)
+    without = fresh.loc[:, "ex_earnings_vol_30d"]
+    fresh["ex_earnings_vol_30d"] = without.where(without != fresh["atm_vol_30d"])
     return {
         "days": stored.dates,
         "status": days["status"].tolist(),
         "spot": rounded(market["spot"], 6),
-        "market": {name: rounded(market[name]) for name in _MARKET.split()},
+        "market": {name: rounded(values) for name, values in fresh.items()},
+        "stale": _places(is_stale),
+        "splits": [
+            (as_date(day), split_words(ratio))
+            for day, ratio in market.loc[:, "split_ratio"].dropna().to_dict().items()
+        ],
+        "earnings": _places(days.index.isin(stored.outcomes["trade_date"].tolist())),
         "alerts": _places(days.index.isin(stored.alerts["trade_date"].tolist())),
         "rows": {"Fitted": days["rows_fitted"].tolist()} | _reasons(stored, days.index),
         "models": {model: _model(stored, model, days.index) for model in stored.models},
@@ -59,6 +74,7 @@ def _parameter(model: str, name: str, rows: pd.DataFrame, days: pd.Index) -> dic
         "value": rounded(every_day["value"]),
         "error": rounded(every_day["std_error"], 2),
         "at_bound": days.get_indexer(rows.query("at_bound").index).tolist(),
+        "held": _places(every_day["is_held"].eq(True)),
         "bounds": rounded(rows[["lower_bound", "upper_bound"]].iloc[-1]),
     }
 

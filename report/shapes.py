@@ -13,8 +13,10 @@ _DAYS_BACK = 0, 7, 30
 
 
 def shapes(views: Views, stored: Stored) -> list[dict[str, Any]]:
-    """Newest first: the last stored day, and the last ones a week and a month before it."""
+    """Newest first: the last stored day, and the last fresh ones a week and a month before it."""
     days = stored.days.query("status == 'stored'")["trade_date"]
+    is_stale = stored.market.loc[days, "is_stale"].to_numpy()
+    days = days.loc[~is_stale | (days == days.iloc[-1])]
     earlier = (days[days <= days.iloc[-1] - pd.Timedelta(days=back)] for back in _DAYS_BACK)
     chosen = dict.fromkeys(each.tolist()[-1].date() for each in earlier if len(each))
     return [

@@ -62,6 +62,7 @@ def _detail(views: Views, stored: Stored, market: Snapshot) -> dict[str, Any]:
     return {
         "smiles": [_smile(rows, stored.models) for rows in smiles],
         "density": _density(market, smiles),
+        "spot": rounded([stored.market.at[pd.Timestamp(day), "quoted_spot"]], 6)[0],
         "years": rounded(curve.years),
         "forward": rounded(curve.forwards, 6),
         "rate": rounded(curve.rates),

@@ -8,6 +8,7 @@ from typing import Self
 import pandas as pd
 
 from ..analysis.histories import nearest_month
+from ..analysis.market_days import are_stale, read_market_days
 from ..config.errors import JumpcalError
 from ..db.read.frames import Views
 from ..engine.models import MODELS
@@ -16,10 +17,8 @@ BANDED = "total_vol", "jump_share", "crash_probability"
 BANDS = [f"{name}_{end}" for name in BANDED for end in ("low", "high")]
 FLAGS = "is_regime_switch", "is_identified"
 
-_MARKET = """
-    atm_vol_30d atm_vol_90d atm_vol_1y risk_reversal_30d crash_probability realized_vol_30d
-    within_spread iv_rmse reason
-"""
+_EVENT = "after_date by_date source implied_move"
+_SLOPE_SPAN = 0.1  # of the strike: the slope over it is of a risk reversal's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,9 @@ class Stored:
     market: pd.DataFrame
     """Indexed by stored day, from the history's first: a figure is ranked among them all."""
     alerts: pd.DataFrame
+    earnings: pd.DataFrame
+    """Each day's coming events, the nearest first."""
+    outcomes: pd.DataFrame
     models: list[str]
     """The models with parameters on any of the days."""
     fits: pd.DataFrame
@@ -58,7 +60,7 @@ class Stored:
             )
         parameters = views.read(
             "parameter_history",
-            "model expiry parameter value std_error at_bound lower_bound upper_bound",
+            "model expiry parameter value std_error at_bound lower_bound upper_bound is_held",
             model=models,
         )
         fits = views.read("fit_history", f"model expiry status reason {' '.join(FLAGS)}")
@@ -74,6 +76,10 @@ class Stored:
             days=days,
             market=_market(replace(views, start=date.min)),
             alerts=views.read("alert_history", "measure model score text"),
+            earnings=views.read(
+                "earnings_history", f"{_EVENT} implied_move_error reason"
+            ).sort_values(["trade_date", "by_date"]),
+            outcomes=views.read("earnings_outcomes", f"{_EVENT} realized_move vol_crush"),
             models=[model for model in models if model in by_model],
             fits=fits,
             parameters=pd.concat(by_model.values()).sort_index() if by_model else parameters,
@@ -123,14 +129,25 @@ class Stored:
 
 
 def _market(views: Views) -> pd.DataFrame:
-    """Skew and term structure are signed so that, like the others, they rise with fear."""
-    days = views.read("day_status", "spot market_vix", status="stored")
-    market = days.merge(views.read("market_history", _MARKET), "left", "trade_date")
+    """Skew and term structure are signed so that, like the others, they rise with fear.
+
+    `spot` is in the shares of the last day. A stale day has one only if a close was given.
+    """
+    market = read_market_days(views)
+    actions = views.read("corporate_action_history", "ratio").set_index("trade_date")
+    ratios = actions["ratio"].reindex(market.index)
+    later_splits = ratios.prod() / ratios.fillna(1.0).cumprod()
+    has_close = market["spot_return"].notna() | (market["spot"] != market["quoted_spot"])
     return market.assign(
+        is_stale=are_stale(market),
+        spot=market["spot"].where(has_close | ~are_stale(market)) / later_splits,
+        split_ratio=ratios,
         put_skew=-market["risk_reversal_30d"],
+        put_skew_error=market["risk_reversal_30d_error"],
+        put_slope=-_SLOPE_SPAN * market["atm_skew_30d"],
         inversion_90d=market["atm_vol_30d"] - market["atm_vol_90d"],
         inversion_1y=market["atm_vol_30d"] - market["atm_vol_1y"],
-    ).set_index("trade_date")
+    )
 
 
 def _dates(days: pd.DataFrame) -> list[date]:

@@ -34,6 +34,22 @@ def priced_events(stored: Stored) -> Records | None:
     return None
 
 
+def coming_earnings(stored: Stored) -> Records:
+    """As the last stored day prices them."""
+    return _records(stored.earnings.loc[stored.earnings["trade_date"] == stored.market.index[-1]])
+
+
+def past_earnings(stored: Stored) -> Records:
+    """Newest first."""
+    return _records(stored.outcomes)[::-1]
+
+
+def missing_figures(stored: Stored) -> Records:
+    """The days that lack a figure or their whole surface, with the reason. Newest first."""
+    days = stored.market.reindex(stored.days["trade_date"]).dropna(subset="reason")
+    return _records(days.assign(has_surface=days["iv_rmse"].notna()))[::-1]
+
+
 def surface_score(stored: Stored) -> dict[str, Any]:
     """Means over the days that have a surface."""
     days = stored.market.reindex(stored.days["trade_date"]).dropna(subset="iv_rmse")
@@ -55,7 +71,11 @@ def model_scores(stored: Stored) -> Records:
 
 
 def last_parameters(stored: Stored, model: str) -> Records:
-    return [rows.iloc[-1].to_dict() for rows in stored.parameter_figures(model).values()]
+    """Each one's last row, with the number of days on which it was held."""
+    return [
+        _records(rows.tail(1))[0] | {"days_held": rows["is_held"].tolist().count(True)}
+        for rows in stored.parameter_figures(model).values()
+    ]
 
 
 def row_fates(stored: Stored) -> Records:

@@ -12,8 +12,9 @@ class Tile:
     value: str
     unit: str = ""
     notes: tuple[str, ...] = ()
-    rank: float | None = None
-    """The share of earlier days that lie below the value."""
+    rank: tuple[float, float] | None = None
+    """The least and the greatest share of earlier days that may lie below the value."""
+    error: str = ""
 
 
 def signed(text: str) -> str:

@@ -2,9 +2,10 @@
 
 import sys
 from datetime import date
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from ...config.crises import window
+from .. import glance
 from ..options import (
     AsOfOption,
     Format,
@@ -16,13 +17,7 @@ from ..options import (
 )
 from ..output import print_cautions, print_rows, printable
 
-if TYPE_CHECKING:
-    from ...db.read.rows import Rows
-
-_AT_A_GLANCE = (
-    *("trade_date", "spot", "atm_vol_30d", "atm_vol_1y", "risk_reversal_30d", "vix_30d"),
-    *("realized_vol_30d", "crash_probability"),
-)
+_REASONS_SHOWN = 3
 
 
 def history(
@@ -40,7 +35,14 @@ def history(
     from ...db.connection import connect
     from ...db.read.doubts import parameter_doubts, settings_doubts
     from ...db.read.history import history as read_history
-    from ...db.read.market import is_market, market_history, model_or_market, why_days_are_missing
+    from ...db.read.market import (
+        is_market,
+        market_history,
+        model_or_market,
+        split_words,
+        splits,
+        why_days_are_missing,
+    )
 
     start, end = window(None, start, end)
     symbol, profile = canonical_symbol(symbol), load_settings(profile).profile
@@ -48,22 +50,42 @@ def history(
     name = model_or_market(*stored, model)
     shown = *stored, name, start, end
     if not is_market(name):
-        print_rows(*read_history(*shown), format)
+        columns, rows = read_history(*shown)
+        if format is Format.TABLE:
+            days = [dict(zip(columns, row, strict=True)) for row in rows]
+            columns = glance.model_columns(days)
+            rows = [tuple(map(day.get, columns)) for day in days]
+        print_rows(columns, rows, format)
         print_cautions([*settings_doubts(*shown), *parameter_doubts(*shown)])
         return
-    found = market_history(*stored, start, end)
-    if not model:
-        print(f"{symbol} has no fit, so these are the market's measures.", file=sys.stderr)
-    print_rows(*(_at_a_glance(*found) if format is Format.TABLE else found), format)
+    columns, rows = market_history(*stored, start, end)
+    notes = [] if model else [f"{symbol} has no fit, so these are the market's measures."]
     if format is Format.TABLE:
-        print("Blank: too few quotes or days. --format csv has more measures.", file=sys.stderr)
-    if missing := why_days_are_missing(*stored, start, end):
-        print(printable(missing), file=sys.stderr)
+        notes += _print_market([dict(zip(columns, row, strict=True)) for row in rows])
+        notes += [
+            f"{day}: a {split_words(ratio)}. Returns and realised vol allow for it."
+            for day, ratio in splits(*stored, start, end).items()
+        ]
+    else:
+        print_rows(columns, rows, format)
+    sys.stdout.flush()
+    for note in filter(None, [*notes, why_days_are_missing(*stored, start, end)]):
+        print(printable(note), file=sys.stderr)
     print_cautions(settings_doubts(*shown))
 
 
-def _at_a_glance(columns: list[str], rows: list[tuple]) -> "Rows":
-    """The columns that fit a terminal, and the reason if a day has no surface."""
-    has_reason = any(row[columns.index("reason")] for row in rows)
-    shown = [*_AT_A_GLANCE, *["reason"] * has_reason]
-    return shown, [tuple(row[columns.index(name)] for name in shown) for row in rows]
+def _print_market(days: list[dict[str, Any]]) -> list[str]:
+    """Print the table, and return the notes that explain it."""
+    names = glance.market_columns(days)
+    headings = list(map(glance.heading, names))
+    rows = [[glance.cell(name, day[name]) for name in names] for day in days]
+    print_rows(headings, rows, Format.TABLE)
+    notes = ["Blank: too few quotes or days. --format csv has more measures."]
+    if glance.ERROR_HEADING in headings:
+        notes.append(f"{glance.ERROR_HEADING}: the standard error of the figure before it.")
+    if "is_stale" in names:
+        notes.append("is_stale: the day's quotes are an earlier session's.")
+    reasons = [f"{day['trade_date']}: {day['reason']}" for day in days if day["reason"]]
+    if earlier := len(reasons[:-_REASONS_SHOWN]):
+        notes.append(f"`reason` in --format csv explains the blanks of {earlier:,} more days.")
+    return notes + reasons[-_REASONS_SHOWN:]

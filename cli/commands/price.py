@@ -95,11 +95,14 @@ def _misfit(day: "Pricer", frame: "pd.DataFrame", profile: str | None, as_of: st
 
 def _basis(day: "Pricer", frame: "pd.DataFrame") -> str:
     said = f"{day.symbol} on {day.trade_date} under {day.model_name}, spot {day.spot:.6g}."
+    if day.is_stale:
+        said += " This day is stale: its quotes are an earlier session's."
     first, last = day.expiries[0], day.expiries[-1]
     if not first <= frame.at[0, "expiry"] <= last:
         said += f" This expiry is extrapolated: the stored ones run from {first} to {last}."
     if beyond := sum(frame["is_extrapolated"]):
         said += f" Rows extrapolated beyond the quotes: {beyond} of {len(frame)}."
+        said += "" if day.model_name == "surface" else " --model surface may reach further."
     if day.american:
         said += " Early exercise is valued under Black-Scholes, at each option's implied vol."
         said += "" if day.is_american else " The listed options are European."

@@ -46,7 +46,7 @@ _LEGEND = """
 p_value: how often this history makes such a change with no event. One row in 20 is under 0.05
 by chance. Judge fear by the market's measures: a model's parameters trade off against each other.
 event_day_p: the same for the day's move, which needs the event's session and the one before.
-Blank: too few days, a missing session, or a stuck value.
+Blank: too few days, a missing or stale session, or a stuck value.
 --part changes, CSV and JSON have every column, with Welch's test."""
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import date
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from sqlalchemy import ColumnElement, Engine, func, select
 
@@ -28,9 +28,8 @@ def parameter_doubts(
     """A sentence for each flag that is raised on some day. The days nearest `event` are named."""
     found = fetch(
         engine,
-        select(
-            *day_fits.c["trade_date", "parameter", "at_bound", "is_identified", "is_regime_switch"]
-        )
+        select(*day_fits.c["trade_date", "parameter", "at_bound", "is_held"])
+        .add_columns(*day_fits.c["is_identified", "is_regime_switch"])
         .where(
             is_of(day_fits, symbol, profile), day_fits.c.model == model, day_fits.c.parameter != []
         )
@@ -48,15 +47,13 @@ def parameter_doubts(
         days = ", ".join(map(str, sorted(nearest[:_NAMED_DAYS])))
         more = f" and {len(nearest) - _NAMED_DAYS:,} more" if nearest[_NAMED_DAYS:] else ""
         doubts.append(f"The fit changed basin on {days}{more}: a step there may be no news.")
-    bound = Counter(
-        name
-        for fit in found
-        for name, is_at_bound in zip(fit.parameter, fit.at_bound, strict=True)
-        if is_at_bound
-    )
-    if bound:
-        counts = ", ".join(f"{name} in {count:,}" for name, count in bound.most_common())
-        doubts.append(f"On a bound, and so no estimate, among {len(found):,} fits: {counts}.")
+    for flag, words in ("at_bound", "On a bound"), ("is_held", "Held at a given or earlier value"):
+        marked = Counter(
+            name for fit in found for name in compress(fit.parameter, getattr(fit, flag) or ())
+        )
+        if marked:
+            counts = ", ".join(f"{name} in {count:,}" for name, count in marked.most_common())
+            doubts.append(f"{words}, and so no estimate, among {len(found):,} fits: {counts}.")
     return doubts
 
 
@@ -97,6 +94,17 @@ def gap_doubts(engine: Engine, symbol: str, profile: str, start: date, end: date
         f"No day is stored between {last} and {resumed}, so the means take in days far from the "
         "event. Backfill the gap, or leave it out with --from or --to."
     ]
+
+
+def stale_doubts(engine: Engine, symbol: str, profile: str, start: date, end: date) -> list[str]:
+    """A sentence on the stale days that a study leaves out."""
+    query = select(day_results.c.trade_date).where(_is_stored(symbol, profile, start, end))
+    days = sorted(day for (day,) in fetch(engine, query.where(day_results.c.is_stale)))
+    if not days:
+        return []
+    more = f" and {len(days) - _NAMED_DAYS:,} more" if days[_NAMED_DAYS:] else ""
+    named = ", ".join(map(str, days[:_NAMED_DAYS]))
+    return [f"Stale days, whose quotes are an earlier session's, are left out: {named}{more}."]
 
 
 def _is_stored(

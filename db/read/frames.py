@@ -10,7 +10,7 @@ import pandas as pd
 from sqlalchemy import Connection, Engine, Executable, column, func, select, table
 
 from ..connection import transaction
-from ..schema import day_results, slice_surfaces, slices
+from ..schema import contexts, day_results, slice_surfaces, slices
 from .rows import is_of
 
 # By the OID of the Postgres type, so that a column of NULLs, or of no rows, keeps its type.
@@ -59,6 +59,15 @@ class Views:
             .join(day_results, day_results.c.quotes_id == slices.c.result_id)
             .outerjoin(slice_surfaces, has_vols)
             .where(is_of(day_results, self.symbol, self.profile), day_results.c.trade_date == day)
+        )
+
+    def ex_earnings_errors(self) -> pd.DataFrame:
+        """The standard error of each day's `ex_earnings_vol_30d`, which no view has."""
+        day = day_results.c.trade_date
+        return self._frame(
+            select(day, contexts.c.ex_earnings_vol_30d_error)
+            .join(contexts, contexts.c.result_id == day_results.c.result_id)
+            .where(is_of(day_results, self.symbol, self.profile), day.between(self.start, self.end))
         )
 
     def _frame(self, query: Executable) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from ...config.errors import JumpcalError
 from ..schema import day_fits, day_results
 from .rows import Rows, fetch, is_of
 
+_DAY = "symbol", "profile", "trade_date"
+
 
 def stored_models(engine: Engine, symbol: str, profile: str) -> list[str]:
     """The models that have parameters: Bates, then the others as the profile lists them."""
@@ -50,7 +52,8 @@ def history(
     model = choose_model(engine, symbol, profile, model)
     query = (
         select(*day_fits.c["trade_date", "model", "expiry", "parameter", "value"])
-        .add_columns(*day_fits.c["iv_rmse", "n_quotes", "status"])
+        .add_columns(*day_fits.c["iv_rmse", "n_quotes", "status"], day_results.c.is_stale)
+        .join(day_results, and_(*(day_results.c[name] == day_fits.c[name] for name in _DAY)))
         .where(_has_parameters(symbol, profile), day_fits.c.model == model)
         .order_by(*day_fits.c["trade_date", "expiry", "fit_no"])
     )
@@ -92,7 +95,7 @@ def _why(engine: Engine, symbol: str, profile: str) -> str:
 def _parameters_as_columns(found: Sequence[Any]) -> Rows:
     keys = ["trade_date", "model"] + (["expiry"] if any(fit.expiry for fit in found) else [])
     names = dict.fromkeys(name for fit in found for name in fit.parameter)
-    columns = [*keys, *names, "iv_rmse", "n_quotes", "status"]
+    columns = [*keys, *names, "iv_rmse", "n_quotes", "status", "is_stale"]
     records = (fit._asdict() | dict(zip(fit.parameter, fit.value, strict=True)) for fit in found)
     return columns, [tuple(map(record.get, columns)) for record in records]
 

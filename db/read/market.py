@@ -1,6 +1,7 @@
 """The market itself: its measures by day, and a day's arbitrage-free surface."""
 
 from datetime import date
+from fractions import Fraction
 
 from sqlalchemy import Engine, column, literal, select, table
 
@@ -10,12 +11,15 @@ from ..schema import day_results, surfaces
 from .history import choose_model, stored_models, why_no_history
 from .rows import Rows, fetch, is_of
 
-MEASURES = (
+_FIRST_FIGURES = (
     *("spot", "atm_vol_30d", "atm_vol_90d", "atm_vol_1y", "risk_reversal_30d", "butterfly_30d"),
     *("vix_9d", "vix_30d", "vix_93d", "crash_probability", "skewness", "excess_kurtosis"),
     *("realized_vol_30d", "variance_premium", "within_spread", "iv_rmse"),
 )
-"""The figures of `market_history`."""
+ERRORS = "atm_vol_30d_error", "risk_reversal_30d_error", "crash_probability_error"
+_LATER_FIGURES = "spot_return", *ERRORS, "atm_skew_30d", "ex_earnings_vol_30d"
+FIGURES = *_FIRST_FIGURES, *_LATER_FIGURES
+"""The numbers in `market_history`."""
 
 
 def is_market(model: str | None) -> bool:
@@ -47,7 +51,7 @@ def market_history(
     engine: Engine, symbol: str, profile: str, start: date | None = None, end: date | None = None
 ) -> Rows:
     """The view's rows. Raises `JumpcalError`, saying what is stored instead, if it has none."""
-    day, figures = column("trade_date"), [*MEASURES, "reason"]
+    day, figures = column("trade_date"), [*_FIRST_FIGURES, "reason", "is_stale", *_LATER_FIGURES]
     query = (
         select(day, literal("market"), *map(column, figures))
         .select_from(table("market_history"))
@@ -62,6 +66,27 @@ def market_history(
         why_days_are_missing(engine, symbol, profile, start, end)
         or f"{symbol} has no day between those dates. It is stored from {days[0]} to {days[-1]}."
     )
+
+
+def splits(
+    engine: Engine, symbol: str, profile: str, start: date | None = None, end: date | None = None
+) -> dict[date, float]:
+    """New shares for an old one, by the first day on the new shares, oldest first."""
+    day = column("trade_date")
+    query = (
+        select(day, column("ratio"))
+        .select_from(table("corporate_action_history"))
+        .where(column("symbol") == symbol, column("profile") == profile)
+        .where(day.between(start or date.min, end or date.max))
+        .order_by(day)
+    )
+    return dict(fetch(engine, query))
+
+
+def split_words(ratio: float) -> str:
+    """Such as `3-for-2 split`."""
+    new, old = Fraction(ratio).limit_denominator(1000).as_integer_ratio()
+    return f"{new}-for-{old} {'reverse ' * (ratio < 1)}split"
 
 
 def why_days_are_missing(

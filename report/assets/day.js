@@ -207,9 +207,8 @@ const DAY_CHARTS = {
   },
 
   forwards({ day }) {
-    const { forward } = DETAILS[day];
+    const { forward, spot } = DETAILS[day];
     const chart = termChart(day, "Forward", forward, axis("price"), ",.2f");
-    const spot = HISTORY.spot[DAYS.indexOf(day)];
     if (isKnown(spot)) {
       chart.traces.push({
         name: "Spot",

@@ -5,17 +5,10 @@ function doubts({ model }) {
   return [
     shading("Not identified", unidentified, "#56627020", 1),
     shading("Extrapolated", extrapolated, ORANGE, 0.025),
-    {
-      name: "Regime switch",
-      x: switches.map((at) => DAYS[at]),
-      y: switches.map(() => 1),
-      yaxis: "y2",
-      mode: "markers",
-      cliponaxis: false,
-      showlegend: false,
-      marker: { color: PURPLE, symbol: "triangle-down", size: 9 },
-      hovertemplate: "regime switch<extra></extra>",
-    },
+    ...[
+      dayMarks("Regime switch", switches, 1, { color: PURPLE, symbol: "triangle-down", size: 9 }),
+      staleMarks(),
+    ].map((marks) => ({ ...marks, showlegend: false })),
   ];
 }
 
@@ -117,13 +110,21 @@ const HISTORY_CHARTS = {
 
   parameter(state, { key }) {
     const parameter = HISTORY.models[state.model].parameters[key];
-    const { value, at_bound: atBound, bounds } = parameter;
+    const { value, at_bound: atBound, held, bounds } = parameter;
     const stopped = {
       x: atBound.map((at) => DAYS[at]),
       y: atBound.map((at) => value[at]),
       mode: "markers",
       marker: { color: RED, symbol: "diamond", size: IS_LONG ? 3 : 6 },
       hovertemplate: "on its bound<extra></extra>",
+    };
+    const unfitted = {
+      name: "Held",
+      x: held.map((at) => DAYS[at]),
+      y: held.map((at) => value[at]),
+      mode: "markers",
+      marker: { color: "#ffffff", size: IS_LONG ? 3 : 6, line: { color: SOFT, width: 1 } },
+      hovertemplate: "held, not fitted<extra></extra>",
     };
     const shapes = bounds.map((y) => ({
       type: "line",
@@ -136,7 +137,7 @@ const HISTORY_CHARTS = {
     }));
     const yaxis = parameterAxis(parameter);
     const line = overTime(key, value, { color: BLUE }, ".4~g");
-    const traces = [errorBand(parameter, yaxis.type === "log"), line, stopped];
+    const traces = [errorBand(parameter, yaxis.type === "log"), line, stopped, unfitted];
     return timeChart(state, traces, yaxis, { shapes, hasLabels: false, marks: doubts(state) });
   },
 

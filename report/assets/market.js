@@ -3,7 +3,7 @@
 const MARKET = HISTORY.market;
 
 // The days with an alert are dotted on the first line that has any values.
-function marketChart(state, lines, yaxis, details = {}) {
+function marketChart(state, lines, yaxis, { bands = [], ...details } = {}) {
   const first = lines.find(({ y }) => y.some(isKnown));
   const values = new Map(first?.x.map((day, at) => [day, first.y[at]]));
   const days = HISTORY.alerts.map((at) => DAYS[at]).filter((day) => values.has(day));
@@ -15,7 +15,23 @@ function marketChart(state, lines, yaxis, details = {}) {
     marker: { color: RED, size: IS_LONG ? 5 : 8 },
     hovertemplate: "alert<extra></extra>",
   };
-  return timeChart(state, lines, yaxis, { showlegend: true, marks: [alerts], ...details });
+  const earnings = { color: GREEN, symbol: "diamond", size: IS_LONG ? 5 : 8 };
+  const ofDays = [dayMarks("Earnings", HISTORY.earnings, 0.96, earnings), staleMarks()];
+  const marks = [alerts, ...ofDays.map((each) => ({ ...each, showlegend: details.hasLabels }))];
+  return timeChart(state, [...bands, ...lines], yaxis, { showlegend: true, marks, ...details });
+}
+
+// A figure's line, with its standard error in the hover text, and a band of two either way.
+function withError(title, name, color, { format = ".1f", least = 0 } = {}) {
+  const [values, errors] = [name, `${name}_error`].map((each) => scaled(MARKET[each], 100));
+  const line = overTime(title, values, { color }, format);
+  const byDay = new Map(DAYS.map((day, at) => [day, errors[at]]));
+  line.text = line.x.map((day) => (byDay.get(day) ? ` ± ${byDay.get(day).toFixed(2)}` : ""));
+  line.hovertemplate += "%{text}";
+  const known = errors.map((error, at) => (isKnown(values[at]) ? error : null));
+  const edge = (by) => (at) => Math.max(values[at] + by * errors[at], least);
+  const range = bandOverTime(known, edge(-2), edge(2), `${color}24`);
+  return [line, { ...range, name: `${title}, band` }];
 }
 
 function shapeChart(name, xaxis) {
@@ -43,17 +59,27 @@ const MARKET_CHARTS = {
     marketChart(state, [overTime("Spot", HISTORY.spot, { color: INK }, ",.2f")], axis("price")),
 
   marketVol(state) {
+    const figures = [
+      withError("At the money", "atm_vol_30d", INK),
+      withError("Without earnings", "ex_earnings_vol_30d", GREEN),
+    ];
     const lines = [
-      percents("At the money", MARKET.atm_vol_30d, { color: INK }),
+      ...figures.map(([line]) => line),
       percents("VIX of the chain", MARKET.market_vix, { color: BLUE, dash: DASHES[2] }),
       percents("Realised", MARKET.realized_vol_30d, { color: "#a9b2bc" }),
     ];
-    return marketChart(state, lines, axis("% a year"));
+    return marketChart(state, lines, axis("% a year"), { bands: figures.map(([, band]) => band) });
   },
 
   skew(state) {
-    const line = percents("25-delta put less call", MARKET.put_skew, { color: INK }, "+.1f");
-    return marketChart(state, [line], signedAxis("vol points"), { hasLabels: false });
+    const signed = { format: "+.1f", least: -Infinity };
+    const [line, range] = withError("25-delta put less call", "put_skew", INK, signed);
+    const { put_skew: skews, put_slope: slopes } = MARKET;
+    const lines = [line];
+    if (slopes.some((slope, at) => isKnown(slope) && !isKnown(skews[at])))
+      lines.push(percents("Slope per 10%", slopes, { color: BLUE, dash: DASHES[2] }, "+.1f"));
+    const details = { hasLabels: false, bands: [range] };
+    return marketChart(state, lines, signedAxis("vol points"), details);
   },
 
   inversion(state) {
@@ -65,9 +91,15 @@ const MARKET_CHARTS = {
   },
 
   marketCrash(state) {
-    const line = percents("10% fall in 30 days", MARKET.crash_probability, { color: INK });
+    const [line, range] = withError("10% fall in 30 days", "crash_probability", INK);
     const yaxis = axis("%, risk-neutral", { rangemode: "tozero" });
-    return marketChart(state, [line], yaxis, { hasLabels: false });
+    return marketChart(state, [line], yaxis, { hasLabels: false, bands: [range] });
+  },
+
+  pricedMove(state) {
+    const [line, range] = withError("Priced move", "implied_move", GREEN);
+    const yaxis = axis("%, one standard deviation", { rangemode: "tozero" });
+    return marketChart(state, [line], yaxis, { hasLabels: false, bands: [range] });
   },
 
   termShape() {

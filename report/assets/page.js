@@ -47,7 +47,7 @@ function draw(root) {
 function linkInTime(element) {
   const zoom = (range) => {
     state.range = range;
-    document.querySelectorAll("#market, #risk, #parameters, #models, #quality").forEach(draw);
+    document.querySelectorAll("#market, #earnings, #risk, #parameters, #models, #quality").forEach(draw);
   };
   element.on("plotly_relayout", (change) => {
     if ("xaxis.range[0]" in change) zoom([change["xaxis.range[0]"], change["xaxis.range[1]"]]);

@@ -6,17 +6,20 @@ const [FIRST_MS, LAST_MS] = [DAYS[0], DAYS.at(-1)].map(Date.parse);
 const SPAN_MS = LAST_MS - FIRST_MS;
 const IS_SHORT = DAYS.length <= 45;
 const IS_LONG = DAYS.length > 400;
+const STALE_DAYS = new Set(HISTORY.stale.map((at) => DAYS[at]));
 
 const midnight = (moment) => Date.parse(moment.slice(0, 10));
 
 // The positions of the known values, in runs that neither a bad day nor a long gap interrupts.
+// A stale day does not.
 function runs(values) {
   const found = [];
   DAYS.forEach((day, at) => {
     if (!isKnown(values[at])) return;
     const run = found.at(-1);
-    const follows = run?.at(-1) === at - 1;
-    if (follows && Date.parse(day) - Date.parse(DAYS[at - 1]) <= 10 * DAY_MS) run.push(at);
+    const follows = run && DAYS.slice(run.at(-1) + 1, at).every((day) => STALE_DAYS.has(day));
+    if (follows && Date.parse(day) - Date.parse(DAYS[run.at(-1)]) <= 10 * DAY_MS)
+      run.push(at);
     else found.push([at]);
   });
   return found;
@@ -66,10 +69,11 @@ function timeChart({ range }, traces, yaxis, { hasLabels = true, marks = [], ...
       { dtickrange: ["M11", null], value: "%Y" },
     ],
   });
-  const shapes = HISTORY.events.map(([day]) =>
+  const events = [...HISTORY.events, ...HISTORY.splits];
+  const shapes = events.map(([day]) =>
     verticalLine(day, day === HISTORY.event ? INK : "#98a2ad"),
   );
-  const annotations = hasLabels ? HISTORY.events.map(eventLabel) : [];
+  const annotations = hasLabels ? events.map(eventLabel) : [];
   const rest = { annotations, ...details, shapes: [...shapes, ...(details.shapes ?? [])] };
   const marked = marks.filter(({ x }) => x.length);
   // Marks of whole days have an axis of their own, from the bottom of the chart to its top.
@@ -104,17 +108,34 @@ const outlines = (pieces) => ({
 });
 
 // Over the days on which `values` are known. `lower` and `upper` take a day's position.
-function bandOverTime(values, lower, upper) {
-  const pieces = runs(values).map((run) =>
-    outline(
-      run.map((at) => DAYS[at]),
-      run.map(lower),
-      run.map(upper),
-    ),
-  );
-  const isDays = pieces.every(({ x }) => x.length === 2);
-  return band(outlines(pieces), BAND, isDays ? { line: { width: 7, color: BAND } } : {});
+// A day that stands alone gets a narrow bar.
+function bandOverTime(values, lower, upper, color = BAND) {
+  const half = Math.max(SPAN_MS / 250, DAY_MS / 20);
+  const pieces = runs(values).map((run) => {
+    const places = run.length > 1 ? run : [run[0], run[0]];
+    const edge = (at, side) => new Date(Date.parse(DAYS[at]) + (side ? half : -half)).toISOString();
+    const x = places.map(run.length > 1 ? (at) => DAYS[at] : edge);
+    return outline(x, places.map(lower), places.map(upper));
+  });
+  return band(outlines(pieces), color);
 }
+
+// A marker on each day at `places`, at a height from the chart's bottom (0) to its top (1).
+function dayMarks(name, places, height, marker) {
+  return {
+    name,
+    x: places.map((at) => DAYS[at]),
+    y: places.map(() => height),
+    yaxis: "y2",
+    mode: "markers",
+    cliponaxis: false,
+    marker,
+    hovertemplate: `${name.toLowerCase()}<extra></extra>`,
+  };
+}
+
+const staleMarks = () =>
+  dayMarks("Stale", HISTORY.stale, 0, { color: SOFT, symbol: "x-thin-open", size: 7 });
 
 // Shades the days at `places`, from the bottom of the chart to `height`.
 function shading(name, places, color, height) {

@@ -8,7 +8,7 @@ import pytest
 from jumpcal.analysis import events, study
 from jumpcal.config.crises import CRISES, Crisis
 from jumpcal.config.errors import JumpcalError
-from support.histories import DAYS, EVENT, crisis, store_all
+from support.histories import DAYS, EVENT, crisis, in_context, stock_days, store_all, with_measures
 
 
 @pytest.fixture
@@ -63,6 +63,36 @@ def test_no_return_spans_a_missing_day_or_spot(database):
     days = crisis()[17:24]
     store_all(database, [days[0], days[1], days[3], days[4], replace(days[5], spot=np.nan)])
     assert study("SIM", EVENT).returns.n.tolist() == [1, 1, 2]
+
+
+@pytest.mark.parametrize("model", ["bates", "market"])
+def test_a_split_is_an_ordinary_day_and_a_stale_one_is_left_out(database, model):
+    first, stale, *later = stock_days()
+    store_all(database, [first, with_measures(stale, atm_vol_30d=0.9), *later])
+    found = study("SIM", DAYS[3], model=model)
+    changes = found.changes.rename(lambda name: name.removeprefix("market_"))
+    assert (found.days_before, found.days_after) == (2, 2)
+    assert changes.at["atm_vol_30d", "change"] == pytest.approx(0, abs=1e-3)
+    assert found.returns.n.tolist() == [0, 2, 2]
+    assert found.returns.vol["all"] == pytest.approx(0.03 * (252 / 2) ** 0.5, rel=0.01)
+    assert f"are left out: {DAYS[1]}." in found.cautions[0]
+    assert {"atm_skew_30d", "ex_earnings_vol_30d"} <= set(changes.index)
+    assert not changes.index.str.contains("_error|spot|is_").any()
+
+
+def test_a_history_of_stale_days_says_so(database):
+    store_all(database, [in_context(day, is_stale=True) for day in crisis()[19:21]])
+    with pytest.raises(JumpcalError, match="Every day of SIM is stale"):
+        study("SIM", EVENT)
+
+
+def test_a_leap_within_the_days_error_is_no_news(database):
+    *calm, crash = crisis()[:21]
+    leap = crash.surface.measures.atm_vol_30d - calm[-1].surface.measures.atm_vol_30d
+    store_all(database, [*calm, with_measures(crash, atm_vol_30d_error=leap)])
+    p_values = study("SIM", EVENT).changes.event_day_p_value
+    assert p_values["market_atm_vol_30d"] == pytest.approx(0.317, abs=0.005)
+    assert p_values["market_crash_probability"] < 0.01
 
 
 def test_a_model_fitted_by_expiry_is_studied_near_thirty_days(days):

@@ -8,7 +8,7 @@ import pytest
 
 from jumpcal.analysis import history
 from jumpcal.config.errors import JumpcalError
-from support.histories import DAYS, crisis, store_all
+from support.histories import DAYS, crisis, stock_days, store_all
 
 
 @pytest.fixture
@@ -29,6 +29,14 @@ def test_a_model_fitted_by_expiry_is_indexed_by_it_too(days):
     frame = history("SIM", "sabr")
     assert (frame.index.names, len(frame)) == (["trade_date", "expiry"], 12)
     assert "total_vol" not in frame
+
+
+@pytest.mark.parametrize("model", ["bates", "market"])
+def test_stale_days_and_adjusted_returns_are_told_where_they_are_known(database, model):
+    store_all(database, [crisis()[0], *stock_days()[1:]])
+    frame = history("SIM", model)
+    assert frame.is_stale.tolist() == [pd.NA, True, False, False, False]
+    assert frame.spot_return.dropna().tolist() == [0.01, -0.02]
 
 
 def test_a_risk_averse_investor_expects_fewer_and_smaller_falls(days):

@@ -41,9 +41,9 @@ def test_the_history_is_the_view_by_either_name(database, days):
     printed = jumpcal("history", "SIM", "--model", "Surface", "--format", "json").json()
     pd.testing.assert_frame_equal(pd.DataFrame(printed).iloc[:, 2:], view)
     figures = history("SIM", "market").select_dtypes(float)
-    np.testing.assert_array_equal(figures, view.drop(columns="reason").astype(float))
+    np.testing.assert_array_equal(figures, view.drop(columns=["reason", "is_stale"]).astype(float))
     table = jumpcal("history", "SIM", "--model", "market", "--from", EVENT).out.splitlines()
-    assert len(table) == 2 + 3 and max(map(len, table)) < 110
+    assert len(table) == 2 + 3 and max(map(len, table)) <= 110
     assert history("SIM").model.iloc[0] == "bates"
 
 

@@ -8,7 +8,16 @@ import pytest
 from jumpcal.ledger.records import METHODS
 from jumpcal.market.fitting.records import FitRecord
 from support.commands import jumpcal, modules_loaded_by
-from support.histories import EVENT, crisis, priced_day, store_all, unfitted
+from support.histories import (
+    DAYS,
+    EVENT,
+    crisis,
+    priced_day,
+    stock_days,
+    store_all,
+    unfitted,
+    with_measures,
+)
 from support.records import bad_day, simulated_day, store_day
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 3, day) for day in range(4, 9))
@@ -61,10 +70,33 @@ def test_a_symbol_with_no_fit_gives_the_market(database):
     assert "SIM has no fit, so" in jumpcal("history", "SIM").err
 
 
+def test_the_table_shows_errors_stale_days_and_splits_where_there_are_any(database):
+    *days, last = stock_days()
+    last = with_measures(last, atm_vol_30d_error=0.0123, risk_reversal_30d=float("nan"))
+    store_all(
+        database, [*days, replace(last, surface=replace(last.surface, why_missing="No put."))]
+    )
+    market = "history", "SIM", "--model", "market"
+    finished = jumpcal(*market)
+    headings, _, *rows = finished.out.splitlines()
+    assert {"+/-", "atm_skew_30d", "is_stale"} <= set(headings.split()) and len(headings) <= 120
+    assert [row.endswith("true") for row in rows] == [False, True, False, False, False]
+    assert "0.0123" in rows[-1]
+    assert f"{DAYS[4]}: No put." in finished.err and f"{DAYS[3]}: a 5-for-1 split" in finished.err
+    plain = jumpcal(*market, "--to", DAYS[0]).out + jumpcal("history", "SIM", "--to", DAYS[0]).out
+    assert not {"is_stale", "atm_skew_30d", "ex_earnings_vol_30d"} & set(plain.split())
+    assert jumpcal("history", "SIM").out.splitlines()[3].endswith("true")
+    for day, is_stale in (DAYS[1], True), (DAYS[2], False):
+        said = jumpcal("price", "SIM", "--expiry", "30d", "--date", day).err
+        assert ("is stale" in said) == is_stale
+
+
 def test_history_and_study_caution_where_the_parameters_are_no_news(database, days):
     day = simulated_day(WEDNESDAY, models=("bates",))
-    v0, *others = day.fits[0].parameters
-    fit = replace(day.fits[0], parameters=(replace(v0, at_bound=True), *others))
+    v0, kappa, *others = day.fits[0].parameters
+    fit = replace(
+        day.fits[0], parameters=(replace(v0, at_bound=True), replace(kappa, is_held=True), *others)
+    )
     fit = replace(fit, is_identified=False, is_regime_switch=True)
     store_day(database, replace(day, fits=(fit,)))
     assert jumpcal("history", "SIM", "--to", TUESDAY).err == ""
@@ -73,6 +105,7 @@ def test_history_and_study_caution_where_the_parameters_are_no_news(database, da
         assert "In 1 of 3 fits the quotes do not tell jumps from diffusion" in said
         assert "changed basin on 2024-03-06:" in said
         assert "among 3 fits: v0 in 1." in said
+        assert "earlier value, and so no estimate, among 3 fits: kappa in 1." in said
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,8 @@ def test_a_model_that_misses_the_crash_shows(database):
 def test_the_documented_percentile_is_that_of_the_last_day(database):
     surface = priced_day().surface
     for day, vol in zip(DAYS, (0.1, 0.4, 0.2, 0.3), strict=False):
-        own = replace(surface, content=None, measures=replace(surface.measures, atm_vol_30d=vol))
+        figures = {"atm_vol_30d": vol, "atm_vol_30d_error": 0.05}
+        own = replace(surface, content=None, measures=replace(surface.measures, **figures))
         store_all(database, [simulated_day(day, surface=own)])
     found = frame(database, sql_examples()["Today against the past year"]).set_index("measure")
-    assert len(found) == 3 and found.loc["vol"].tolist() == [DAYS[3], 0.3, 4, 75]
+    assert len(found) == 3 and found.loc["vol"].tolist() == [DAYS[3], 0.3, 4, 75, 50, 100]

@@ -14,9 +14,11 @@ from support.histories import (
     crisis,
     doubted,
     priced_day,
+    stock_days,
     store_alerts,
     store_all,
     unfitted,
+    with_measures,
 )
 from support.records import bad_day
 
@@ -89,6 +91,17 @@ def test_choosing_a_day_or_a_model_changes_the_charts(database, open_report):
     )
     page.select_option("#model", "bates")
     expect(chart(page, "jumpShare")).to_be_visible()
+
+
+def test_an_error_is_a_band_and_a_line_bridges_a_stale_day(database, open_report):
+    days = [with_measures(day, atm_vol_30d=0.2, atm_vol_30d_error=0.01) for day in stock_days()]
+    store_all(database, days)
+    page = open_report()
+    assert plotted(page, "marketVol", "At the money, band") == pytest.approx([22] * 4 + [18] * 4)
+    assert len(plotted(page, "marketVol", "Stale")) == 1
+    [spot, *_] = chart(page, "spot").evaluate("element => element.data")
+    assert spot["y"] == [800, 808, 816, 800, None]
+    expect(chart(page, "spot")).to_contain_text("5-for-1 split")
 
 
 def test_a_drag_zooms_every_history_and_a_click_chooses_a_day(database, open_report):

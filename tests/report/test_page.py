@@ -13,8 +13,19 @@ from jumpcal.analysis import study
 from jumpcal.config.errors import JumpcalError
 from jumpcal.db.admin.backup import restore
 from jumpcal.db.admin.prune import prune
+from jumpcal.market.context.records import Earnings
 from jumpcal.report import page, smiles, write_report
-from support.histories import DAYS, EVENT, crisis, doubted, store_alerts, store_all
+from support.histories import (
+    DAYS,
+    EVENT,
+    crisis,
+    doubted,
+    in_context,
+    stock_days,
+    store_alerts,
+    store_all,
+    with_measures,
+)
 from support.records import bad_day
 
 
@@ -74,6 +85,46 @@ def test_the_split_has_its_bands_and_says_what_it_does_not_know(database):
     bates, heston, _ = data_of(html, "history")["models"].values()
     assert (bates["switches"], bates["unidentified"], heston["switches"]) == ([1, 2], [2], [])
     assert bates["jump_share_low"][0] is None
+
+
+def test_a_split_makes_no_step_and_a_stale_day_no_point(database):
+    store_all(database, stock_days())
+    html = written(end=DAYS[3])
+    charts, text = data_of(html, "history"), text_of(html)
+    assert charts["spot"] == [800, None, 808, 816]
+    assert (charts["stale"], charts["market"]["atm_vol_30d"][1]) == ([1], None)
+    assert "816.00 +0.99% Adjusted" in text and "5-for-1 split on 5 January" in text
+    assert data_of(html, "details")[str(DAYS[0])]["spot"] == 4000
+    assert data_of(written(end=DAYS[2]), "history")["spot"] == [4000, None, 4040]
+    assert "3 January 2024 is stale" in text_of(written(end=DAYS[1]))
+
+
+def test_earnings_are_shown_before_and_after(database):
+    event = Earnings(DAYS[1], DAYS[2], "file", 0.16, 0.012)
+    untold = replace(
+        event, implied_move=None, implied_move_error=None, reason="No expiry after it."
+    )
+    past = replace(event, is_past=True, realized_move=0.031, vol_crush=0.25)
+    days = zip(crisis(), (untold, event, past), strict=False)
+    store_all(database, [in_context(day, earnings=(each,)) for day, each in days])
+    assert "Not known. No expiry after it." in text_of(written(end=DAYS[0]))
+    before = text_of(written(end=DAYS[1]))
+    assert "a move of 16.0% into earnings by 4 January" in before and "16.0% ± 1.2" in before
+    after = written()
+    assert "4 January 2024 given 16.0% +3.1% 25.0" in text_of(after)
+    assert "Coming after" not in text_of(after)
+    assert data_of(after, "history")["market"]["implied_move"] == [None, 0.16, None]
+
+
+def test_a_missing_figure_and_a_held_parameter_are_explained(database):
+    first, day = crisis()[:2]
+    v0, kappa, *others = day.fits[0].parameters
+    fit = replace(day.fits[0], parameters=(v0, replace(kappa, is_held=True), *others))
+    day = with_measures(replace(day, fits=(fit,)), crash_probability=np.nan)
+    store_all(database, [first, replace(day, surface=replace(day.surface, why_missing="No put."))])
+    text = text_of(written())
+    assert text.count("No put.") == 2 and "No surface" not in text
+    assert text.count("held, not fitted") == 1 and "kappa on 1 day." in text
 
 
 def test_the_first_releases_days_say_how_they_get_their_surface(database):

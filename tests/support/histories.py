@@ -1,7 +1,7 @@
 """Simulated histories whose quotes, fits and risk measures agree, priced by the engine."""
 
 from dataclasses import asdict, replace
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 
 import numpy as np
@@ -14,6 +14,7 @@ from jumpcal.db.schema import alerts, day_results
 from jumpcal.engine import Heston, Sabr, implied_vol, price, risk
 from jumpcal.engine.pricing.black import black_price
 from jumpcal.market.alerts.records import Alert
+from jumpcal.market.context.records import Context
 from jumpcal.market.fitting.records import (
     BandsRecord,
     FitRecord,
@@ -80,6 +81,37 @@ def unfitted(day):
     """The day, with its first fit skipped and no other."""
     skipped = FitRecord(day.fits[0].model, None, "skipped", reason="too few quotes")
     return replace(day, fits=(skipped,))
+
+
+def in_context(day, is_stale=False, **figures):
+    """The day as this release stores it, with these fields of its `Context`."""
+    measures = day.surface.measures
+    plain = {
+        "ex_earnings_vol_30d": measures.atm_vol_30d,
+        "ex_earnings_vol_30d_error": measures.atm_vol_30d_error,
+    }
+    moment = datetime.combine(day.trade_date - timedelta(is_stale), time(21), UTC)
+    return replace(day, quoted_at=moment, is_stale=is_stale, context=Context(**plain | figures))
+
+
+def with_measures(day, **measures):
+    surface = day.surface
+    return replace(day, surface=replace(surface, measures=replace(surface.measures, **measures)))
+
+
+@cache
+def stock_days():
+    """A stock's first five days: the second is stale, and the fourth has a 5-for-1 split."""
+    spots, returns = (4000.0, 4000.0, 4040.0, 816.0, 800.0), (None, None, None, 0.01, -0.02)
+    return [
+        in_context(
+            priced_day(day, spot=spot),
+            is_stale=at == 1,
+            spot_return=move,
+            split_ratio=5.0 if at == 3 else None,
+        )
+        for at, (day, spot, move) in enumerate(zip(DAYS, spots, returns, strict=False))
+    ]
 
 
 def eventful_day(day):
