@@ -27,15 +27,22 @@ def market_columns(days: _Days) -> list[str]:
     for name in _FIRST_TO_GO:
         if name in names and sum(max(len(heading(n)), _FIGURE_WIDTH) + 2 for n in names) > _WIDTH:
             names.remove(name)
-    return names
+    return names + ["reason"] * any(map(has_no_surface, days))
+
+
+def has_no_surface(day: dict[str, Any]) -> bool:
+    return day["iv_rmse"] is None and bool(day["reason"])
 
 
 def heading(name: str) -> str:
     return ERROR_HEADING if name.endswith("_error") else name
 
 
-def cell(name: str, value: Any) -> Any:
-    """An error needs few digits."""
+def cell(name: str, day: dict[str, Any]) -> Any:
+    """An error needs few digits. The reason for one missing figure is too long for a table."""
+    value = day[name]
+    if name == "reason":
+        return value if has_no_surface(day) else None
     return f"{value:.4f}" if name.endswith("_error") and value is not None else value
 
 

@@ -78,14 +78,15 @@ def _print_market(days: list[dict[str, Any]]) -> list[str]:
     """Print the table, and return the notes that explain it."""
     names = glance.market_columns(days)
     headings = list(map(glance.heading, names))
-    rows = [[glance.cell(name, day[name]) for name in names] for day in days]
+    rows = [[glance.cell(name, day) for name in names] for day in days]
     print_rows(headings, rows, Format.TABLE)
     notes = ["Blank: too few quotes or days. --format csv has more measures."]
     if glance.ERROR_HEADING in headings:
         notes.append(f"{glance.ERROR_HEADING}: the standard error of the figure before it.")
     if "is_stale" in names:
         notes.append("is_stale: the day's quotes are an earlier session's.")
-    reasons = [f"{day['trade_date']}: {day['reason']}" for day in days if day["reason"]]
+    lacking = [day for day in days if day["reason"] and not glance.has_no_surface(day)]
+    reasons = [f"{day['trade_date']}: {day['reason']}" for day in lacking]
     if earlier := len(reasons[:-_REASONS_SHOWN]):
         notes.append(f"`reason` in --format csv explains the blanks of {earlier:,} more days.")
     return notes + reasons[-_REASONS_SHOWN:]
