@@ -87,6 +87,6 @@ def _print_market(days: list[dict[str, Any]]) -> list[str]:
         notes.append("is_stale: the day's quotes are an earlier session's.")
     lacking = [day for day in days if day["reason"] and not glance.has_no_surface(day)]
     reasons = [f"{day['trade_date']}: {day['reason']}" for day in lacking]
-    if earlier := len(reasons[:-_REASONS_SHOWN]):
-        notes.append(f"`reason` in --format csv explains the blanks of {earlier:,} more days.")
+    if len(reasons) > _REASONS_SHOWN:
+        notes.append(f"{len(reasons):,} days lack a figure. `reason` in --format csv has them all.")
     return notes + reasons[-_REASONS_SHOWN:]
