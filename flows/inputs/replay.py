@@ -42,8 +42,12 @@ class _Replay:
         self._with_dividends = pull_dividends(request)
         settings = request.supplied.usual_settings or load_settings(ledger.profile)
         usual = replace(request, settings=settings).recorded
-        self._is_bare = usual == request.recorded and not (
+        is_bare = usual == request.recorded and not (
             request.rates or request.dividends or request.force or request.from_profile
+        )
+        # The command that `status` advises must change no fit, also on days that are up to date.
+        self._only_renews = is_bare and any(
+            ledger.lacks_surface(day) and ledger.storage.kept_input(day) for day in dates
         )
         self._lost, self._held, self._unapplied = set[date](), set[str](), dict[str, str]()
 
@@ -53,7 +57,7 @@ class _Replay:
             self._lost.add(when)
             return None
         is_own = origin is self._ledger
-        if self._is_bare and is_own and origin.lacks_surface(when):
+        if self._only_renews and is_own:
             self._unapplied |= request.recorded.changes_from(day.settings)
             return replace(day, is_replayed=True)
         given = request.settings.instruments.get(request.symbol)
@@ -86,8 +90,8 @@ class _Replay:
         symbol, told = self._request.symbol, []
         if self._unapplied:
             told.append(
-                f"Days of {symbol} that lacked a surface got one, and kept their own settings. "
-                "Running this again would replace them, changing "
+                f"The days of {symbol} kept their own settings, as some were due a new surface. "
+                "Once none is, running this again would replace them, changing "
                 f"{'; '.join(self._unapplied.values())}."
             )
         if held := sorted(self._held):

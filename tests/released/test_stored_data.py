@@ -155,6 +155,8 @@ def test_a_replay_renews_surfaces_and_measures_and_changes_no_fit(restored):
     assert due in jumpcal("status", "--all").out
     assert "Replac" not in jumpcal("backfill", *FORK).out
     for (profile,) in query(restored, "SELECT DISTINCT profile FROM day_status"):
+        if profile == "fork":  # it is up to date, so a replay would give it the default settings
+            continue
         jumpcal("backfill", "--all", "--source", "stored", "--profile", profile)
     renewed = "market_history", "surface_history", "alert_history", "event_history", "quote_fits"
     dated = "day_status", "day_attempts", "superseded_parameters", "model_comparison"
@@ -163,6 +165,16 @@ def test_a_replay_renews_surfaces_and_measures_and_changes_no_fit(restored):
     assert query(restored, f"{old} WHERE atm_vol_30d_error IS NULL AND NOT is_pruned") == [(0,)]
     assert query(restored, "SELECT count(*) FROM event_history WHERE implied_move = 0") == [(0,)]
     assert "Nothing changed" in jumpcal("backfill", *FORK).out
+
+
+@in_later_formats
+def test_that_replay_leaves_alone_the_days_that_were_stored_since_the_upgrade(restored):
+    assert jumpcal("backfill", "SIM", "--source", "next", *SIM[3:]).code == 0
+    fits = "SELECT * FROM parameter_history WHERE profile = 'default' ORDER BY 1, 2, 4, 5, 6"
+    before = query(restored, fits)
+    run = jumpcal("backfill", "SIM", "--source", "stored", "--from", "2024-01-03")
+    assert "kept their own settings" in run.out + run.err
+    assert query(restored, fits) == before
 
 
 @in_later_formats
