@@ -21,12 +21,14 @@ def frame(database, statement):
     return pd.DataFrame(rows, columns=columns)
 
 
-def test_what_the_quotes_do_not_reach_is_null(database):
+def test_beyond_the_quotes_a_30_day_figure_has_an_error_and_the_rest_are_null(database):
     day = priced_day(tenors=(20, 45, 91), log_strikes=(-0.15, 0.06))
     store_all(database, [day])
     [row] = frame(database, "table market_history").itertuples()
     assert row.atm_vol_30d > 0 and row.atm_vol_90d > 0
-    assert row.atm_vol_1y is row.crash_probability is row.risk_reversal_30d is None
+    assert row.atm_vol_1y is None
+    miss = row.crash_probability - day.fits[0].risk.crash_probability
+    assert abs(miss) < 2 * row.crash_probability_error < row.crash_probability
     grid = frame(database, "table surface_history")
     known = grid.dropna()
     assert len(grid) == 7 * 18 and set(known.days) == {30, 60, 91}

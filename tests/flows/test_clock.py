@@ -62,4 +62,4 @@ def test_apples_earnings_stand_out_until_they_are_past(pipeline):
         "SELECT max(implied_move) FROM event_history WHERE by_expiry < '2016-03-01' "
         "GROUP BY trade_date ORDER BY trade_date",
     )
-    assert [move for (move,) in moves] == [pytest.approx(0.075, abs=0.015)] * 4 + [0, 0]
+    assert [move for (move,) in moves] == [pytest.approx(0.075, abs=0.015)] * 4 + [None, None]

@@ -14,7 +14,7 @@ from jumpcal.db.schema import alerts, day_results
 from jumpcal.engine import Heston, Sabr, implied_vol, price, risk
 from jumpcal.engine.pricing.black import black_price
 from jumpcal.market.alerts.records import Alert
-from jumpcal.market.context.records import Context
+from jumpcal.market.context.records import Context, Earnings
 from jumpcal.market.fitting.records import (
     BandsRecord,
     FitRecord,
@@ -115,9 +115,11 @@ def stock_days():
 
 
 def eventful_day(day):
-    """It has an alert, and an implied move within a week."""
+    """It has an alert, and earnings with an implied move within a week."""
     alert = Alert("spot", None, day - timedelta(1), 4000, -400, -9, f"SIM {day}: the spot fell.")
-    return replace(with_clock(priced_day(day, tenors=(3, 10, 31, 91, 365))), alerts=(alert,))
+    earnings = Earnings(day + timedelta(3), day + timedelta(10), "inferred", 0.05, 0.004)
+    record = with_clock(priced_day(day, tenors=(3, 10, 31, 91, 365)))
+    return replace(in_context(record, earnings=(earnings,)), alerts=(alert,))
 
 
 @cache

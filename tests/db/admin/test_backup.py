@@ -14,7 +14,7 @@ from jumpcal.db.admin.backup import backup, restore
 from jumpcal.db.connection import connect
 from jumpcal.db.schema import metadata
 from jumpcal.market.records import DividendRecord
-from support.histories import priced_day, store_alerts, with_clock
+from support.histories import eventful_day
 from support.postgres import query
 from support.records import DAY, bad_day, simulated_day, store_day
 
@@ -31,12 +31,11 @@ def saved(database, tmp_path):
         replace(
             simulated_day(), dividends=(DividendRecord(DAY + timedelta(9), 0.02, 1.0, "file"),)
         ),
-        with_clock(priced_day(DAY)),
+        eventful_day(DAY),
         replace(bad_day(), is_set_aside=True),
         bad_day(DAY + timedelta(1)),
     ):
         store_day(database, day)
-    store_alerts(database, DAY, "The spot fell.")
     query(database, "INSERT INTO jumpcal_lock VALUES ('other', '{}')")
     query(database, "INSERT INTO jumpcal_notice SELECT max(result_id), true, '{}' FROM day_status")
     assert backup(database, tmp_path / "history.zip") == 2

@@ -8,7 +8,8 @@ from jumpcal.engine.calibration.fitter import Fitter
 from jumpcal.engine.calibration.options import Options
 from jumpcal.engine.calibration.search import search_basins
 from jumpcal.engine.implied.surface.fitting import fit_surface
-from jumpcal.engine.implied.surface.measures import crash_probability
+from jumpcal.engine.implied.surface.month import term_figures
+from jumpcal.engine.implied.surface.posterior import noisy_smiles
 from support.models import YEARS, surface_of, vols_of
 
 TRUTH = np.array([getattr(risk(CALM), name) for name in MEASURES])
@@ -42,7 +43,8 @@ def test_a_wrong_model_reaches_the_true_price_of_a_crash():
     """No fit of Merton is near it, so it is the stored band, widened to the market's, that must."""
     surface = noisy(0)
     own = risk(calibrate(Merton, surface).model)
-    market = crash_probability(fit_surface(surface), 30 / 365)
+    smiles = noisy_smiles(surface, surface.atm_vols)
+    market = term_figures(fit_surface(surface), smiles, 30 / 365)["crash_probability"].value
     low, high = widened(bands(Merton, surface), own, market)
     assert own.crash_probability < 0.8 * TRUTH[2]
     assert low[2] <= own.crash_probability < TRUTH[2] < high[2]
