@@ -31,6 +31,12 @@ def test_there_is_none_without_an_expiry_near_thirty_days_or_without_puts():
     assert np.isnan(prepared(only(chain(vol=0.12), "is_call")).market_vix)
 
 
+def test_there_is_none_where_a_hole_in_the_strikes_would_falsify_the_sum():
+    """On these strikes, Cboe's sum gives 8.7% for a flat smile of 12%."""
+    holed = only(chain(vol=0.12), "strike < 97 or strike > 100.5")
+    assert np.isnan(prepared(holed).market_vix)
+
+
 def test_a_horizon_has_none_where_the_strikes_stop_short_though_market_vix_stays():
     wide, narrow = prepared(chain(vol=0.12)), prepared(chain(vol=0.18))
     assert wide.vix_93d == pytest.approx(0.12, abs=1e-3)
