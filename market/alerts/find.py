@@ -58,15 +58,15 @@ def find_alerts(symbol: str, calendar: str, readings: Sequence[DayMeasures]) -> 
     return (*market, *(alert for alert in risks if (alert.score > 0) in ways))
 
 
-def _series(readings: Sequence[DayMeasures], series: Series) -> tuple[Floats, Floats]:
-    """Values and standard errors. Spots are of today's shares, and earnings may move them."""
+def _series(readings: Sequence[DayMeasures], series: Series) -> tuple[Floats, Floats, Floats]:
+    """Values, standard errors and priced moves. Spots are of today's shares."""
     values = np.array([each.values.get(series, np.nan) for each in readings])
+    none = np.zeros(values.size)
     if series != (None, "spot"):
-        return values, np.array([each.errors.get(series, 0.0) for each in readings])
+        return values, np.array([each.errors.get(series, 0.0) for each in readings]), none
     shares = np.cumprod([each.split_ratio for each in readings])
-    values, errors = values * (shares / shares[-1]), np.zeros(values.size)
-    errors[-1] = values[-1] * (readings[-1].earnings_move or 0.0)
-    return values, errors
+    priced = np.array([each.earnings_move or 0.0 for each in readings])
+    return values * (shares / shares[-1]), none, priced
 
 
 def _beyond_earnings(alerts: list[Alert], readings: Sequence[DayMeasures]) -> list[Alert]:

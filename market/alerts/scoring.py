@@ -2,7 +2,8 @@
 
 The usual move is the median of the earlier daily ones, scaled to a normal's standard deviation. So
 one crisis does not hide the next. A move over several sessions is divided by their square root.
-The standard errors of its two ends are added to the usual move, in squares.
+The standard errors of its two ends, and the moves priced for any earnings between them, are added
+to the usual move, in squares.
 """
 
 import math
@@ -42,10 +43,11 @@ class ScoredMove:
 
 
 def unusual_move(
-    gauge: Gauge, values: Floats, errors: Floats, session_no: Floats, told_to: float
+    gauge: Gauge, values: Floats, errors: Floats, priced: Floats, session_no: Floats, told_to: float
 ) -> ScoredMove | None:
     """The day's move to the last of `values` if that is unusual, else the week's, else None.
 
+    `priced` is the move that an event was expected to add on each day, on the gauge's scale.
     A week does not reach back past the session `told_to`, so that no move is told twice.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -63,7 +65,7 @@ def unusual_move(
 
     def move(first: int) -> ScoredMove:
         start, sessions = int(known[first]), int(gaps[first:].sum())
-        noise = math.hypot(usual * sessions**0.5, errors[first], errors[-1])
+        noise = math.hypot(usual * sessions**0.5, errors[first], errors[-1], *priced[start + 1 :])
         score = float((scaled[-1] - scaled[first]) / noise)
         return ScoredMove(
             start, sessions, float(values[start]), float(values[-1]), score, earlier.size

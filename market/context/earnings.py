@@ -21,6 +21,7 @@ from .records import RECENT, Earnings, Given, KnownDay
 _LONGEST_GAP, _FARTHEST = timedelta(days=46), timedelta(days=45)  # of a gap, and to its start
 _LEAST_MOVE, _LEAST_SESSIONS = 0.025, 4.0  # an inferred event is as large as both of these
 _SURE, _STILL_THERE, _BREAK = 2.0, 1.0, 3.0  # in standard errors
+_SURE_ALONE = 5.0  # in the quotes' noise, with no earlier day: a lone trade can be far off
 _LONGEST_RUN = 12
 _PERSISTENCE, _DAILY_DOUBT, _DAILY_CHANGE = 0.9, 0.07, 0.15
 _AFTER_ONSET = 2.5  # the factor on the doubt, where the excess came overnight
@@ -154,7 +155,9 @@ def _inferred(days: Sequence[KnownDay]) -> Excess | None:
         if not run or by - after > _LONGEST_GAP:
             continue
         excess = replace(_pooled(run), after=after if place else None, by=by)
-        score = _score(run, is_sudden=leap > _BREAK and place == 0) * (place > 0 or len(run) > 1)
+        if len(run) == 1 and not (place and excess.variance > _SURE_ALONE * excess.noise):
+            continue
+        score = _score(run, is_sudden=leap > _BREAK and place == 0)
         if is_known and run[1:] and excess.variance > _STILL_THERE * excess.error:
             score = _SURE + excess.variance / excess.error
         least = max(_LEAST_MOVE**2, _LEAST_SESSIONS * excess.session) / (1 + is_known)

@@ -1,5 +1,7 @@
 """Earnings add a fixed variance to the expiries after them. An inverted term structure is none."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -45,6 +47,23 @@ def test_an_inverted_term_structure_is_no_event(onset, speed):
     days = judged([day(n, vol=inverted if n >= onset else 0.3) for n in range(12)])
     assert not any(each.context.earnings for each in days)
     assert all(d.context.ex_earnings_vol_30d == d.measure("atm_vol_30d") for d in days)
+
+
+def test_one_freak_close_in_a_far_expiry_is_no_event():
+    today = day(15, expiries=EXPIRIES[:3])
+    terms = replace(today.terms, atm_vol=[0.4, 0.4, 0.9], atm_vol_error=[0.005, 0.008, 0.1])
+    before = [day(n, expiries=EXPIRIES[:2]) for n in range(12, 15)]
+    assert not judged([*before, replace(today, terms=terms)])[-1].context.earnings
+    firm = replace(terms, atm_vol_error=[0.005] * 3)
+    assert judged([*before, replace(today, terms=firm)])[-1].context.earnings
+
+
+def test_the_fall_on_earnings_does_not_alert_later_as_a_weeks_move():
+    days = [day(n, 100 + n % 2 / 2, vol=0.2, event=EVE, move=0.15) for n in range(EVE + 1)]
+    days += [day(EVE + 1, 80, vol=0.2), day(EVE + 2, 78, vol=0.2)]
+    assert not any(each.alerts for each in judged(days, earnings=DATED))
+    unexplained = [day(n, each.measure("spot"), vol=0.2) for n, each in enumerate(days)]
+    assert [bool(each.alerts) for each in judged(unexplained)[-2:]] == [True, False]
 
 
 def test_an_index_has_none_unless_its_dates_are_given():
