@@ -48,7 +48,7 @@ def unusual_move(
     """The day's move to the last of `values` if that is unusual, else the week's, else None.
 
     `priced` is the move that an event was expected to add on each day, on the gauge's scale.
-    A week does not reach back past the session `told_to`, so that no move is told twice.
+    No move reaches back past the session `told_to`, so that none is told twice.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         scaled = gauge.scale(values)
@@ -58,7 +58,7 @@ def unusual_move(
         return None
     scaled, errors, session_no = scaled[known], errors[known], session_no[known]
     gaps = np.maximum(np.diff(session_no), 1)
-    if gaps[-1] > _MAX_SESSIONS:
+    if gaps[-1] > _MAX_SESSIONS or session_no[-2] < told_to:
         return None
     earlier = (np.diff(scaled) / np.sqrt(gaps))[:-1][gaps[:-1] <= _MAX_SESSIONS]
     usual = _usual_move(earlier, gauge.prior)

@@ -66,6 +66,16 @@ def test_a_gap_is_no_move_but_a_holiday_is_no_gap():
     assert "in a day" in alerts({VOL: vols}, DAYS[end - 201 : end])[0].text
 
 
+def test_a_measure_that_was_missing_on_the_day_of_an_alert_does_not_tell_that_move_again():
+    vols = then(walk(200), 2, 1)
+    vols[-2] = np.nan
+    readings = [
+        DayMeasures(day, {VOL: vol}, has_alerts=day == DAYS[200])
+        for day, vol in zip(DAYS, vols, strict=False)
+    ]
+    assert alerts({VOL: vols}) and not find_alerts("SIM", "XNYS", readings)
+
+
 @pytest.mark.parametrize("missing", [np.nan, 0.0])
 def test_a_missing_measure_is_passed_over(missing):
     vols = then(walk(200), 1, 2)
