@@ -1,7 +1,7 @@
 """Files of daily closes: of one symbol, with a column of symbols, or with a column for each."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -43,6 +43,20 @@ _SAME = 1e-6
 """Closes that differ by less, as a share, are one figure in single and in double precision."""
 
 
+@dataclass(frozen=True)
+class CloseRows:
+    """One symbol's closes as they are written. Which session each is of depends on its market."""
+
+    symbol: str = ""
+    source: str = ""
+    rows: tuple[tuple[datetime, float], ...] = ()
+
+    def on(self, clock: ExchangeClock) -> Closes:
+        """A time with a zone counts for its date at the exchange."""
+        rows = ((clock.day(moment), close) for moment, close in self.rows)
+        return _by_day(rows, self.source, f" of {self.symbol}")
+
+
 class CloseSource:
     """The closes in a file, a folder, a glob or a DataFrame. No file is read twice."""
 
@@ -51,14 +65,12 @@ class CloseSource:
         self._source, self._settings = source, settings
         self._files = SymbolFiles(source, settings, _is_header, _Table, shared_by)
 
-    def of(self, symbol: str) -> Closes:
-        """Empty if there are none. A time with a zone counts for its date at the exchange."""
-        facts = self._settings.instrument(symbol)
-        day_of = ExchangeClock(facts, self._settings.timezone).day
-        for name in dict.fromkeys(filter(None, (symbol, facts.underlying))):
-            if rows := self._files.rows(name, lambda table, n=name: table.rows(key_of(n), day_of)):
-                return _by_day(rows, self._source, f" of {symbol}")
-        return {}
+    def of(self, symbol: str) -> CloseRows:
+        """There may be no rows."""
+        rows: list[tuple[datetime, float]] = []
+        for name in filter(None, (symbol, self._settings.instrument(symbol).underlying)):
+            rows = rows or self._files.rows(name, lambda table, n=name: table.rows(key_of(n)))
+        return CloseRows(symbol, str(self._source), tuple(rows))
 
 
 def read_closes(source: str, settings: Reading) -> pd.Series:
@@ -68,16 +80,16 @@ def read_closes(source: str, settings: Reading) -> pd.Series:
         try:
             with closing(read_tables(file, _is_header, settings)) as tables:
                 for table in (_Table(each, settings) for each in tables):
-                    if not (own := list(table.rows(table.only_symbol(), datetime.date))):
+                    if not (own := list(table.rows(table.only_symbol()))):
                         raise InputError("no row has both a date and a close.")
-                    rows += own
+                    rows += ((moment.date(), close) for moment, close in own)
         except InputError as error:
             raise error.within(file) from None
     closes = _by_day(rows, source)
     return pd.Series(list(closes.values()), np.array(list(closes), "datetime64[s]"))
 
 
-def _by_day(rows: Iterable[tuple[date, float]], source: str | Frame, whose: str = "") -> Closes:
+def _by_day(rows: Iterable[tuple[date, float]], source: str, whose: str = "") -> Closes:
     closes: Closes = {}
     for day, close in sorted(rows):
         if close - (first := closes.setdefault(day, close)) > _SAME * close:
@@ -190,7 +202,7 @@ class _Table:
             raise InputError(f"it has closes of both {first} and {second}. Keep one symbol's.")
         return next(iter(names), "")
 
-    def rows(self, key: str, day_of: Callable[[datetime], date]) -> Iterator[tuple[date, float]]:
+    def rows(self, key: str) -> Iterator[tuple[datetime, float]]:
         """A blank, a sign for none and a zero are no close. A line of words alone is no row."""
         if (title := self._titles.get(key, self._titles.get(""))) is None:
             return
@@ -209,4 +221,4 @@ class _Table:
                     f"{day} and {cell} are not a date and a close. Mend that row, or remove it."
                 )
             if moment and close > 0:
-                yield day_of(moment), close
+                yield moment, close

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import Enum
 
@@ -46,6 +47,26 @@ class _When(Enum):
     UNKNOWN = r"|unknown|unspecified|not(supplied|specified)|tns|tas|tb[acd]|na|nan|nat|none|null"
 
 
+@dataclass(frozen=True)
+class EarningsRows:
+    """One symbol's earnings as they are written. The sessions around each depend on its market."""
+
+    symbol: str = ""
+    source: str = ""
+    rows: tuple[tuple[datetime, _When], ...] = ()
+
+    def on(self, clock: ExchangeClock) -> Earnings:
+        """Oldest first. An event that is listed twice counts once, where it is timed best."""
+        calendar, rows = clock.facts.calendar, {_timed(*row, clock) for row in self.rows}
+        for day in sorted(day for day, when in rows if when is _When.AFTER_THE_CLOSE):
+            if (day, _When.BY_THE_CLOSE) in rows and is_session(calendar, day):
+                raise InputError(
+                    f"{self.symbol} reports both before and after the close of {day}. Keep one row."
+                ).within(self.source)
+        events = {_sessions_around(day, when, calendar) for day, when in rows}
+        return tuple(sorted(event for event in events if not _holds_another(event, events)))
+
+
 class EarningsSource:
     """The earnings dates in a file, a folder, a glob or a DataFrame. No file is read twice."""
 
@@ -54,19 +75,20 @@ class EarningsSource:
         self._source, self._settings = source, settings
         self._files = SymbolFiles(source, settings, _is_header, _Table, shared_by)
 
-    def of(self, symbol: str) -> Earnings:
-        """Oldest first. An event that is listed twice counts once, where it is timed best."""
-        facts = self._settings.instrument(symbol)
-        clock, rows = ExchangeClock(facts, self._settings.timezone), set[tuple[date, _When]]()
-        for name in dict.fromkeys(filter(None, (symbol, facts.underlying))):
-            rows = rows or {*self._files.rows(name, lambda table, n=name: table.rows(n, clock))}
-        for day in sorted(day for day, when in rows if when is _When.AFTER_THE_CLOSE):
-            if (day, _When.BY_THE_CLOSE) in rows and is_session(facts.calendar, day):
-                raise InputError(
-                    f"{symbol} reports both before and after the close of {day}. Keep one row."
-                ).within(self._source)
-        events = {_sessions_around(day, when, facts.calendar) for day, when in rows}
-        return tuple(sorted(event for event in events if not _holds_another(event, events)))
+    def of(self, symbol: str) -> EarningsRows:
+        """There may be no rows."""
+        rows: list[tuple[datetime, _When]] = []
+        for name in filter(None, (symbol, self._settings.instrument(symbol).underlying)):
+            rows = rows or self._files.rows(name, lambda table, n=name: table.rows(n))
+        return EarningsRows(symbol, str(self._source), tuple(rows))
+
+
+def _timed(moment: datetime, when: _When, clock: ExchangeClock) -> tuple[date, _When]:
+    day = clock.day(moment)
+    if when is not _When.UNKNOWN or not clock.has_time(moment):
+        return day, when
+    is_late = clock.local(moment) >= clock.close(day)
+    return day, _When.AFTER_THE_CLOSE if is_late else _When.BY_THE_CLOSE
 
 
 def _sessions_around(day: date, when: _When, calendar: str) -> tuple[date, date]:
@@ -128,14 +150,14 @@ class _Table:
             if read_moment(cell := self._dates[row].as_py(), self._order):
                 raise InputError(f"the row of {shown(cell)} has no symbol. Mend it, or remove it.")
 
-    def rows(self, symbol: str, clock: ExchangeClock) -> Iterator[tuple[date, _When]]:
+    def rows(self, symbol: str) -> Iterator[tuple[datetime, _When]]:
         everyone = range(len(self._dates))
         for row in everyone if self._owners is None else self._owners.get(key_of(symbol), ()):
             if not self._is_undated[row]:
                 told = "" if self._times is None else self._times[row].as_py()
-                yield self._event(self._dates[row].as_py(), told, clock)
+                yield self._event(self._dates[row].as_py(), told)
 
-    def _event(self, cell: str, told: str, clock: ExchangeClock) -> tuple[date, _When]:
+    def _event(self, cell: str, told: str) -> tuple[datetime, _When]:
         """The column of times is believed before a time, or a word, inside the date."""
         if not (moment := read_moment(_with_minutes(cell), self._order)):
             raise InputError(
@@ -151,9 +173,6 @@ class _Table:
             if hour.replace(tzinfo=None) != time():
                 moment = datetime.combine(moment.date(), hour)
         elif when is not _When.UNKNOWN:
-            return clock.day(moment), when
-        day = clock.day(moment)
-        if not clock.has_time(moment):
-            return day, _worded(re.sub(r"^.*\d", "", cell)) or _When.UNKNOWN
-        is_late = clock.local(moment) >= clock.close(day)
-        return day, _When.AFTER_THE_CLOSE if is_late else _When.BY_THE_CLOSE
+            return moment, when
+        inside = _worded(re.sub(r"^.*\d", "", cell)) if moment.time() == time() else None
+        return moment, inside or _When.UNKNOWN

@@ -24,9 +24,7 @@ from ..ledger.runs.notices import from_json
 from ..ledger.runs.outcome import Outcome, kept_outcome
 from ..ledger.runs.summary import Summary, counted
 from ..ledger.settle import rescored
-from ..market.context.records import Given
 from ..tasks.calibrate import calibrate
-from ..tasks.pull import pull_closes, pull_earnings
 from ..tasks.step import called
 from ..tasks.store import store
 from .execution.batches import prepared
@@ -36,6 +34,7 @@ from .inputs.jobs import Job
 from .inputs.pulled import Pulled, absent_day
 from .inputs.replay import why_left_outdated
 from .inputs.sessions import pull, stale_chain
+from .inputs.underlyings import given_for
 
 
 def update_history(job: Job, engine: Engine, workers: Workers, summary: Summary) -> None:
@@ -66,14 +65,13 @@ def update_history(job: Job, engine: Engine, workers: Workers, summary: Summary)
 def open_history(job: Job, engine: Engine, stack: ExitStack) -> tuple[Ledger, Pulled]:
     """The job's ledger and days. Raises, before anything is written, if a lock forbids them."""
     request = job.request
-    storage = HistoryStore(engine, request.symbol, request.settings.profile)
+    ledger = Ledger(HistoryStore(engine, request.symbol, request.settings.profile))
     if job.fault and job.day:
-        return Ledger(storage), Pulled([job.day], partial(absent_day, request, failure=job.fault))
-    closes = tuple((pull_closes(request) or {}).items())
-    ledger = Ledger(storage, Given(closes, pull_earnings(request) or ()))
+        return ledger, Pulled([job.day], partial(absent_day, request, failure=job.fault))
     if request.is_locked:
         lock.check_history(request, ledger)
     pulled = pull(request, ledger, stack)
+    ledger.given = given_for(request, pulled)
     if request.is_locked:
         for day in filter(None, map(pulled.read, filter(ledger.is_stored, pulled.dates))):
             lock.check_day(day, ledger)

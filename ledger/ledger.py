@@ -39,9 +39,9 @@ class Ledger:
     A result that is `add`ed counts at once, whether or not it has reached the storage yet.
     """
 
-    def __init__(self, storage: Storage, given: Given | None = None) -> None:
-        self.given = given or Given()
-        """What the run's files of closes and earnings say."""
+    def __init__(self, storage: Storage) -> None:
+        self.given = Given()
+        """What the run's files of closes and earnings say. It is set before a day is settled."""
         self.storage, self.symbol, self.profile = storage, storage.symbol, storage.profile
         self.results = {result.trade_date: result for result in storage.results()}
         self.replayable = [d for d, r in self.results.items() if r.status in ("stored", "rejected")]

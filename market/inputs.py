@@ -19,6 +19,7 @@ from ..feeds.chain import Chain
 from ..feeds.dividends import read_dividends
 from ..feeds.earnings import Earnings, EarningsSource
 from ..feeds.live import RATE_SOURCES, SOURCES, pull
+from ..feeds.quotes.index.clock import ExchangeClock
 from ..feeds.rates.source import IMPLIED, Rates, flat_rates, open_rates, paired, rates_name
 from ..feeds.rates.yields import Yields
 from ..feeds.source import Source, open_source
@@ -48,8 +49,8 @@ def read_inputs(
     return chain, previous, yields, settings.as_profile(), settings.instrument(symbol)
 
 
-def read_earnings(earnings: Any, symbol: str, given: dict[str, Any]) -> Earnings:
-    """The symbol's events in the argument `earnings`, under the settings that are `given`."""
+def read_earnings(earnings: Any, chain: Chain, given: dict[str, Any]) -> Earnings:
+    """The events of the chain's symbol in the argument `earnings`, under the settings `given`."""
     if isinstance(earnings, pd.DataFrame):
         source = Frame(earnings, "The DataFrame of earnings")
     elif isinstance(earnings, str | os.PathLike):
@@ -59,7 +60,9 @@ def read_earnings(earnings: Any, symbol: str, given: dict[str, Any]) -> Earnings
             "The earnings must be a path, or a pandas DataFrame with a column date. "
             f"Got a {type(earnings).__name__}."
         )
-    return EarningsSource(source, _settings(given)).of(symbol)
+    settings = _settings(given)
+    clock = ExchangeClock(settings.instrument(chain.symbol), settings.timezone)
+    return EarningsSource(source, settings).of(chain.symbol).on(clock.on_calendar(chain.calendar))
 
 
 def _settings(given: dict[str, Any]) -> Settings:

@@ -221,7 +221,7 @@ def load_market(
     try:
         inputs = read_inputs(source, symbol, date, rates, dividends, settings)
         chain, *_, instrument = inputs
-        events = () if earnings is None else read_earnings(earnings, chain.symbol, settings)
+        events = () if earnings is None else read_earnings(earnings, chain, settings)
         market = build_market(*inputs, with_surface=False)
         if why := market.rejection:
             day = f"{chain.symbol} on {chain.trade_date}"

@@ -1,4 +1,4 @@
-"""Getting chains, rates, dividends, closes and earnings dates, from files or a live source."""
+"""Getting chains, rates and dividends, from files or a live source."""
 
 import time
 from collections.abc import Callable
@@ -12,9 +12,7 @@ from ..config.errors import SourceError
 from ..config.logs import logger
 from ..config.settings import Settings
 from ..feeds.chain import Chain
-from ..feeds.closes import Closes, CloseSource
 from ..feeds.dividends import read_dividends
-from ..feeds.earnings import Earnings, EarningsSource
 from ..feeds.rates.source import Rates, open_rates
 from ..feeds.source import Source, open_source
 from ..feeds.universe import Universe, open_universe
@@ -79,17 +77,3 @@ def pull_dividends(request: Request) -> Callable[[Chain], Chain]:
     if request.supplied.dividends:
         return request.supplied.dividends.added_to
     return read_dividends(request.dividends, request.symbol, request.settings).added_to
-
-
-def pull_closes(request: Request) -> Closes | None:
-    """The symbol's closes in the run's file, which may have none. None if there is no file."""
-    if not request.closes or request.supplied.closes is not None:
-        return request.supplied.closes
-    return CloseSource(request.closes, request.settings).of(request.symbol)
-
-
-def pull_earnings(request: Request) -> Earnings | None:
-    """The symbol's earnings in the run's file, which may have none. None if there is no file."""
-    if not request.earnings or request.supplied.earnings is not None:
-        return request.supplied.earnings
-    return EarningsSource(request.earnings, request.settings).of(request.symbol)

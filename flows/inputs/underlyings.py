@@ -3,9 +3,13 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from ...feeds.closes import CloseSource
-from ...feeds.earnings import EarningsSource
+from ...config.settings import Settings
+from ...feeds.closes import CloseRows, CloseSource
+from ...feeds.earnings import EarningsRows, EarningsSource
+from ...feeds.quotes.index.clock import ExchangeClock
 from ...ledger.runs.request import Request
+from ...market.context.records import Given
+from .pulled import Pulled
 
 _NO_SYMBOL = "no such symbol"
 
@@ -24,7 +28,11 @@ class UnderlyingFiles:
         for name, source, what in files:
             if not source:
                 continue
-            absent = [symbol for symbol in symbols or [_NO_SYMBOL] if not source.of(symbol)]
+            absent = [
+                symbol
+                for symbol in symbols or [_NO_SYMBOL]
+                if not source.of(symbol).on(_clock(settings, symbol))
+            ]
             if request.all_symbols:
                 absent = ["any symbol of this run"] * (len(absent) == len(symbols))
             if absent:
@@ -34,7 +42,23 @@ class UnderlyingFiles:
 
     def added_to(self, request: Request) -> Request:
         """One symbol's request, with its share of the files."""
-        closes = self._closes.of(request.symbol) if self._closes else None
-        earnings = self._earnings.of(request.symbol) if self._earnings else None
+        closes = self._closes.of(request.symbol) if self._closes else CloseRows()
+        earnings = self._earnings.of(request.symbol) if self._earnings else EarningsRows()
         supplied = replace(request.supplied, closes=closes, earnings=earnings)
         return replace(request, supplied=supplied)
+
+
+def given_for(request: Request, pulled: Pulled) -> Given:
+    """The job's closes and earnings on the calendar of its chains, which a layout may have told."""
+    closes, earnings = request.supplied.closes, request.supplied.earnings
+    if not (closes.rows or earnings.rows):
+        return Given()
+    clock = _clock(request.settings, request.symbol)
+    chains = (day.chain for day in map(pulled.read, pulled.dates) if day)
+    if chain := next((each for each in chains if each.is_quoted), None):
+        clock = clock.on_calendar(chain.calendar)
+    return Given(tuple(closes.on(clock).items()), earnings.on(clock))
+
+
+def _clock(settings: Settings, symbol: str) -> ExchangeClock:
+    return ExchangeClock(settings.instrument(symbol), settings.timezone)

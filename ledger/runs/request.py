@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from ...config.errors import JumpcalError, SourceError
@@ -10,9 +10,9 @@ from ...config.instruments import Instrument
 from ...config.logs import redacted
 from ...config.recorded import Recorded
 from ...config.settings import Settings
-from ...feeds.closes import Closes
+from ...feeds.closes import CloseRows
 from ...feeds.dividends import DividendFile
-from ...feeds.earnings import Earnings
+from ...feeds.earnings import EarningsRows
 from ...feeds.live import SOURCES
 from ...feeds.rates.source import Rates, rates_name
 from ...feeds.universe import Excerpt
@@ -32,8 +32,8 @@ class Supplied:
     excerpt: Excerpt | None = None
     rates: Rates | SourceError | None = None
     dividends: DividendFile | None = None
-    closes: Closes | None = None
-    earnings: Earnings | None = None
+    closes: CloseRows = field(default_factory=CloseRows)
+    earnings: EarningsRows = field(default_factory=EarningsRows)
     usual_settings: Settings | None = None
     """The profile's settings without the run's overrides, with which a replay compares its own."""
 

@@ -5,11 +5,15 @@ from datetime import date
 import pytest
 
 from jumpcal.config.errors import InputError
+from jumpcal.config.instruments import Instrument
 from jumpcal.config.reading import Reading
 from jumpcal.config.settings import Settings
 from jumpcal.feeds.closes import CloseSource, read_closes
+from jumpcal.feeds.quotes.index.clock import ExchangeClock
 from support.data import real
 from support.reading import saved
+
+NEW_YORK = ExchangeClock(Instrument())
 
 
 def read(tmp_path, text):
@@ -54,7 +58,7 @@ def test_cboes_own_file():
 
 
 def closes_of(text, symbol="AAPL", shared_by=""):
-    return CloseSource(str(saved(text, "given.csv")), Settings(), shared_by).of(symbol)
+    return CloseSource(str(saved(text, "given.csv")), Settings(), shared_by).of(symbol).on(NEW_YORK)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +93,7 @@ def test_a_folder_has_a_file_for_each_symbol(tmp_path):
     for name, close in ("aapl_closes", 185), ("BRK-B", 363):
         (folder / f"{name}.csv").write_text(f"date,close\n2024-01-12,{close}\n")
     source = CloseSource(str(folder), Settings(), "--all")
-    found = [list(source.of(symbol).values()) for symbol in ("AAPL", "BRK.B", "MSFT")]
+    found = [list(source.of(symbol).on(NEW_YORK).values()) for symbol in ("AAPL", "BRK.B", "MSFT")]
     assert found == [[185], [363], []]
 
 

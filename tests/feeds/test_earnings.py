@@ -5,6 +5,7 @@ import pytest
 from jumpcal.config.errors import InputError
 from jumpcal.config.settings import Settings
 from jumpcal.feeds.earnings import EarningsSource
+from jumpcal.feeds.quotes.index.clock import ExchangeClock
 from support.reading import saved
 
 # Friday 12 January 2024 was followed by a holiday in New York.
@@ -13,7 +14,8 @@ AFTER, BEFORE, UNKNOWN = "01-12 01-16", "01-11 01-12", "01-11 01-16"
 
 def events(rows, symbol="AAPL", header="symbol,date,time"):
     source = EarningsSource(str(saved(f"{header}\n{rows}\n", "given.csv")), Settings())
-    return [f"{after:%m-%d} {by:%m-%d}" for after, by in source.of(symbol)]
+    clock = ExchangeClock(Settings().instrument(symbol))
+    return [f"{after:%m-%d} {by:%m-%d}" for after, by in source.of(symbol).on(clock)]
 
 
 @pytest.mark.parametrize(

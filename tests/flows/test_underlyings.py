@@ -2,19 +2,24 @@
 
 import pickle
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pytest
 
+from jumpcal.config.instruments import INDIA
 from jumpcal.config.settings import Settings
+from jumpcal.flows.inputs.pulled import Pulled
+from jumpcal.flows.inputs.underlyings import given_for
 from jumpcal.flows.run import jobs_of
+from jumpcal.ledger.day import Day
 from jumpcal.ledger.runs.request import Request
 from jumpcal.ledger.runs.summary import Summary
-from jumpcal.tasks.pull import pull_closes, pull_earnings
 from support.chains import write_days
 from support.commands import jumpcal
 from support.postgres import query
+from support.screening import chain
 
 FILES = {"closes": "closes.csv", "earnings": "earnings.csv"}
 FLAGS = "--closes", "closes.csv", "--earnings", "earnings.csv"
@@ -29,24 +34,29 @@ def source(tmp_path, monkeypatch):
     return str(write_days(tmp_path, 1)[0])
 
 
-def pulled(request):
-    return pull_closes(request), pull_earnings(request)
-
-
-def test_no_file_differs_from_a_file_without_the_symbol(source):
-    assert pulled(Request(Settings(), "SIM", **FILES)) == OF_SIM
-    assert pulled(Request(Settings(), "ABC", **FILES)) == ({}, ())
-    assert pulled(Request(Settings(), "SIM")) == (None, None)
-
-
-def test_a_job_of_a_whole_market_needs_no_files(source):
+def given(source, calendar="XNYS"):
+    """What a job of a whole market has of the files, once they are gone."""
     request = Request(Settings(), source=source, all_symbols=True, **FILES)
     with ExitStack() as stack:
         [(job, _)] = jobs_of(request, [], None, Summary("default"), stack)
         for name in FILES.values():
             Path(name).unlink()
-        assert pulled(pickle.loads(pickle.dumps(job)).request) == OF_SIM
+        sent = pickle.loads(pickle.dumps(job)).request
         job.close()
+    day = Day.of((replace(chain(), calendar=calendar), None), sent.recorded)
+    found = given_for(sent, Pulled([day.trade_date], lambda _: day))
+    return dict(found.closes), found.earnings
+
+
+def test_a_job_of_a_whole_market_needs_no_files(source):
+    assert given(source) == OF_SIM
+
+
+def test_the_files_are_read_on_the_calendar_that_the_chains_turn_out_to_have(source):
+    """An NSE file tells its market. 15 January 2024 was a holiday in New York alone."""
+    Path("closes.csv").write_text("date,SIM\n2024-01-01T18:30:00Z,100\n")
+    Path("earnings.csv").write_text("symbol,date,time\nSIM,2024-01-15,15:45\n")
+    assert given(source, INDIA.calendar) == (OF_SIM[0], ((date(2024, 1, 15), date(2024, 1, 16)),))
 
 
 def test_the_flags_are_recorded_and_an_absent_symbol_is_told(pipeline, source):

@@ -1,6 +1,6 @@
 """An exchange's time: which session a moment belongs to, and when that session's quotes end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
@@ -64,6 +64,10 @@ class ExchangeClock:
         """When the closing quotes of `day` are taken."""
         close = calendars.session_close(self.facts.calendar, day)
         return min(close, self.at(day, self.facts.close)) if self.facts.close else close
+
+    def on_calendar(self, calendar: str) -> "ExchangeClock":
+        """The clock of a symbol whose chains turn out to be on `calendar`."""
+        return replace(self, facts=self.facts.model_copy(update={"calendar": calendar}))
 
     def at(self, day: date, when: time) -> datetime:
         """That time of `day` at the exchange."""
