@@ -55,6 +55,7 @@ def history(symbol: str, every: Iterable[MarketState], given: Given) -> pd.DataF
         row |= {name: day.measure(name) for name in _FIGURES} | vars(day.context)
         row |= {"front": min(day.terms.expiry, default=date.max), "has_alerts": bool(day.alerts)}
         row |= {"is_stale": day.is_stale, "move": coming[0].implied_move if coming else None}
+        row["outcome"] = next((e.by_date for e in day.context.earnings if e.is_past), None)
     return pd.DataFrame(rows)
 
 

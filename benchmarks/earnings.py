@@ -25,6 +25,7 @@ from .coverage import history, markets
 from .targets import run, show
 
 _STOCKS, _DAYS, _EVE, _SELL_OFF_DAY = 40, 14, 10, 5
+_SEEDS = range(1000, 1000 + _STOCKS)  # the rule's constants were chosen on others
 _REVERSION, _VOL_OF_VOL, _RATE = 4.0, 0.035, 0.04  # a year; a day, in logs; continuous
 _FRIDAYS = [day.date() for day in pd.date_range("2024-01-01", "2025-06-30", freq="WOM-3FRI")]
 
@@ -90,28 +91,35 @@ def stock(seed: int, has_earnings: bool, sell_off: float = 1.0) -> ThinStock:
 
 
 def found_moves(own: ThinStock) -> pd.DataFrame:
-    """Each day's implied move: `inferred`, and by the date in a `file`; NaN if there is none."""
+    """Each day's implied move: `inferred`, and by the date in a `file`; NaN if there is none.
+
+    `late` is by how many days an inferred outcome is dated after the true one.
+    """
     with open_source(Frame(own.chains()), "SIM", Settings()) as source:
         judged = partial(history, "SIM", list(markets(source, "SIM", _RATE)))
     dated = Given(earnings=((own.days[_EVE], own.days[_EVE + 1]),))
-    moves = {"inferred": judged(Given())["move"], "file": judged(dated)["move"]}
+    inferred = judged(Given())
+    late = (pd.to_datetime(inferred["outcome"]) - pd.Timestamp(own.days[_EVE + 1])).dt.days
+    moves = {"inferred": inferred["move"], "file": judged(dated)["move"], "late": late}
     return pd.DataFrame(moves, dtype=float)
 
 
 def main() -> None:
     """Print the rates, by day."""
     print(f"{_STOCKS} simulated stocks with earnings, on the five days before them")
-    stocks = [stock(seed, True) for seed in range(_STOCKS)]
+    stocks = [stock(seed, True) for seed in _SEEDS]
     tables = [found_moves(own) / own.move for own in stocks]
-    before = pd.concat(table.iloc[_EVE - 4 : _EVE + 1] for table in tables)
+    before = pd.concat(table[["inferred", "file"]].iloc[_EVE - 4 : _EVE + 1] for table in tables)
     for source, ratios in before.items():
         show(f"{source}: missed, % of days", 100 * float(ratios.isna().mean()))
         show("  median error of the move, % of it", 100 * float((ratios - 1).abs().median()))
     after = pd.concat(table["inferred"].iloc[_EVE + 1 :] for table in tables)
     show("still found after the event, % of days", 100 * float(np.mean(after.notna())), most=5)
+    is_right = [table["late"].eq(0).any() for table in tables]
+    show("outcome dated on the right day, % of events", 100 * float(np.mean(is_right)))
     for words, factor in (("and no sell-off", 1.0), ("but a sell-off that doubles the vol", 4.0)):
         print(f"{_STOCKS} with no earnings {words}")
-        moves = pd.concat(found_moves(stock(100 + n, False, factor)) for n in range(_STOCKS))
+        moves = pd.concat(found_moves(stock(100 + seed, False, factor)) for seed in _SEEDS)
         show("false finds, % of days", 100 * float(np.mean(moves["inferred"].notna())), most=5)
 
 

@@ -17,16 +17,19 @@ import numpy as np
 from ...config.calendars import session_on_or_before
 from .gaps import Excess, Gaps
 from .records import RECENT, Earnings, Given, KnownDay
+from .returns import Move, move_between
 
 _LONGEST_GAP, _FARTHEST = timedelta(days=46), timedelta(days=45)  # of a gap, and to its start
 _LEAST_MOVE, _LEAST_SESSIONS = 0.025, 4.0  # an inferred event is as large as both of these
-_SURE, _STILL_THERE, _BREAK = 2.0, 1.0, 3.0  # in standard errors
+_SURE, _STILL_THERE = 2.0, 1.0  # in standard errors
+_RISE, _FALL = 3.0, 2.0  # likewise: after a larger change in a day, earlier days do not count
 _SURE_ALONE = 5.0  # in the quotes' noise, with no earlier day: a lone trade can be far off
 _LONGEST_RUN = 12
 _PERSISTENCE, _DAILY_DOUBT, _DAILY_CHANGE = 0.9, 0.07, 0.15
 _AFTER_ONSET = 2.5  # the factor on the doubt, where the excess came overnight
 _SPENT = 0.4  # an inferred event is over once less than this share of its variance is left
 _LONGEST_EVE = timedelta(days=7)
+_LATEST = 3  # an inferred event is found to be over within so many days
 
 _Run = list[tuple[KnownDay, Excess]]
 """One gap on each of some days, the latest first."""
@@ -63,9 +66,9 @@ def coming_earnings(
 
 
 def passed_earnings(
-    days: Sequence[KnownDay], coming: Sequence[Earnings]
-) -> Iterator[tuple[KnownDay, Earnings]]:
-    """Each event that is over on the last of `days` and was not before, as it stood on its eve."""
+    days: Sequence[KnownDay], coming: Sequence[Earnings], moves: Sequence[Move]
+) -> Iterator[Earnings]:
+    """Each event that is over on the last of `days` and was not before, with its outcome."""
     today = days[-1]
     fresh = [day for day in days[:-1] if not day.is_stale and day.context]
     if today.is_stale or not fresh or today.trade_date - fresh[-1].trade_date > _LONGEST_EVE:
@@ -74,13 +77,51 @@ def passed_earnings(
         if event.source == "file" and event.by_date <= today.trade_date:
             eves = (day for day in reversed(fresh) if day.trade_date <= event.after_date)
             eve = next(eves, fresh[-1])
-            yield eve, next((e for e in _coming_on(eve) if e.by_date == event.by_date), event)
+            priced = next((e for e in _coming_on(eve) if e.by_date == event.by_date), event)
+            yield _outcome(priced, eve, today, moves)
         elif event.source == "inferred" and not coming_includes(coming, event):
-            now, then = (_excess_by(day, event.by_date) for day in (today, fresh[-1]))
-            is_spent = now and then and max(now.variance, now.over(then)) < _SPENT * then.variance
-            if is_spent or event.by_date <= today.trade_date:
-                dates = {"after_date": fresh[-1].trade_date, "by_date": today.trade_date}
-                yield fresh[-1], replace(event, **dates)
+            yield from _inferred_outcome(event, [*fresh[-_LATEST:], today], moves)
+
+
+def _inferred_outcome(
+    event: Earnings, days: Sequence[KnownDay], moves: Sequence[Move]
+) -> Iterator[Earnings]:
+    """The outcome of an event that the last of `days` no longer shows, unless it only faded.
+
+    Noisy quotes may show it for a day or two too long, so it is put on the day when its variance
+    fell the most. A squared return as large as that fall counts for as much again.
+    """
+    found = []
+    for eve, after in pairwise(days):
+        priced = next((e for e in _coming_on(eve) if coming_includes([e], event)), None)
+        if priced and (then := _excess_by(eve, event.by_date)):
+            fall = then.variance - _left(then, after)
+            move = move_between(moves, eve.trade_date, after.trade_date) or 0.0
+            found.append((fall + min(move**2, fall), priced, eve, after, then))
+    if found:
+        _, priced, eve, after, then = max(found, key=lambda each: each[0])
+        now = _excess_by(days[-1], then.by)
+        has_dropped = now and _leap(now, then, days[-1], eve) < -_FALL
+        if has_dropped or _left(then, days[-1]) < _SPENT * then.variance:
+            dated = replace(priced, after_date=eve.trade_date, by_date=after.trade_date)
+            yield _outcome(dated, eve, after, moves)
+
+
+def _left(then: Excess, later: KnownDay) -> float:
+    """What is left of an event's variance; all of it, if the later day cannot tell."""
+    if then.by <= later.trade_date:
+        return 0.0
+    now = _excess_by(later, then.by)
+    return max(now.variance, now.over(then)) if now else then.variance
+
+
+def _outcome(event: Earnings, eve: KnownDay, after: KnownDay, moves: Sequence[Move]) -> Earnings:
+    return replace(
+        event,
+        is_past=True,
+        realized_move=move_between(moves, eve.trade_date, after.trade_date),
+        vol_crush=eve.measure("atm_vol_30d") - after.measure("atm_vol_30d"),
+    )
 
 
 def coming_includes(coming: Sequence[Earnings], event: Earnings) -> bool:
@@ -157,7 +198,7 @@ def _inferred(days: Sequence[KnownDay]) -> Excess | None:
         excess = replace(_pooled(run), after=after if place else None, by=by)
         if len(run) == 1 and not (place and excess.variance > _SURE_ALONE * excess.noise):
             continue
-        score = _score(run, is_sudden=leap > _BREAK and place == 0)
+        score = _score(run, is_sudden=leap > _RISE and place == 0)
         if is_known and run[1:] and excess.variance > _STILL_THERE * excess.error:
             score = _SURE + excess.variance / excess.error
         least = max(_LEAST_MOVE**2, _LEAST_SESSIONS * excess.session) / (1 + is_known)
@@ -173,7 +214,7 @@ def _run(days: Sequence[KnownDay], gaps_of: Callable[[int], Gaps], by: date) -> 
         gaps, day = gaps_of(-back), days[-back]
         if (place := gaps.place(by)) is None or not (excess := gaps.excess(place)):
             continue
-        if run and abs(leap := _leap(run[-1][1], excess, run[-1][0], day)) > _BREAK:
+        if run and not -_FALL < (leap := _leap(run[-1][1], excess, run[-1][0], day)) < _RISE:
             return run, leap
         run.append((day, excess))
     return run, 0.0

@@ -59,15 +59,7 @@ def find_context(days: Sequence[KnownDay], given: Given, has_earnings: bool) -> 
     vol, vol_error = today.measure("atm_vol_30d"), today.measure("atm_vol_30d_error")
     rest = vol**2 - share / _MONTH
     ex_vol = math.sqrt(rest) if rest > 0 else math.nan
-    past = [
-        replace(
-            event,
-            is_past=True,
-            realized_move=returns.move_between(moves, day.trade_date, when),
-            vol_crush=day.measure("atm_vol_30d") - vol,
-        )
-        for day, event in passed_earnings(days, coming)
-    ]
+    past = passed_earnings(days, coming, moves)
     return _as_stored(
         replace(
             context,

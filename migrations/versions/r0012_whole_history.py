@@ -70,10 +70,10 @@ def upgrade() -> None:
     )
     comment(
         "earnings_outcomes",
-        **_DAY | {"trade_date": "The first session with fresh quotes after the event."},
+        **_DAY | {"trade_date": "The first session whose quotes show that the event is over."},
         **_EVENT,
         implied_move="As in earnings_history, on the last day with fresh quotes before the event.",
-        realized_move="The log return from that day to trade_date.",
+        realized_move="The log return from that day to the first fresh one after the event.",
         vol_crush="The fall of atm_vol_30d over the same days; 0.1 is ten vol points.",
     )
     comment(

@@ -1,6 +1,7 @@
 """Earnings add a fixed variance to the expiries after them. An inverted term structure is none."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -66,6 +67,17 @@ def test_the_fall_on_earnings_does_not_alert_later_as_a_weeks_move():
     assert [bool(each.alerts) for each in judged(unexplained)[-2:]] == [True, False]
 
 
+@pytest.mark.parametrize(("error", "days_late"), [(0.002, 0), (0.015, 1)])
+def test_an_event_whose_variance_goes_in_two_steps_is_dated_on_the_first(error, days_late):
+    """The spot falls by more on the eve, when the event's variance stays."""
+    own = partial(day, event=EVE + 1, error=error)
+    days = [own(n, move=0.1) for n in range(EVE)] + [own(EVE, 80, move=0.1)]
+    days = judged([*days, own(EVE + 1, 72, move=0.07), own(EVE + 2, 72)])
+    [past] = days[EVE + 1 + days_late].context.earnings
+    assert past.is_past and (past.after_date, past.by_date) == DATED[0]
+    assert (past.implied_move, past.realized_move) == pytest.approx((0.1, np.log(0.9)), abs=0.003)
+
+
 def test_an_index_has_none_unless_its_dates_are_given():
     assert not any(each.context.earnings for each in judged(around_earnings(), False))
     assert judged(around_earnings(), False, earnings=DATED)[0].context.earnings
@@ -86,5 +98,6 @@ def test_a_move_that_the_quotes_cannot_tell_is_missing_with_its_reason(days, rea
 
 def test_from_the_chains_of_a_simulated_thin_stock():
     moves = found_moves(own := stock(3, has_earnings=True))
+    assert moves.pop("late").dropna().tolist() == [0]
     assert moves.iloc[6:11].to_numpy() == pytest.approx(own.move, rel=0.25)
     assert moves.iloc[11:].isna().all(axis=None)
