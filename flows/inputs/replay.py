@@ -3,7 +3,7 @@
 import os
 import shlex
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from ...config.errors import InputError
 from ...config.recorded import READING_FACTS
@@ -16,6 +16,8 @@ from ...ledger.runs.request import Request
 from ...tasks.pull import pull_dividends
 from .pulled import Pulled
 from .rates import RateSupply
+
+_DAY = timedelta(days=1)
 
 
 def replayed(request: Request, ledger: Ledger) -> Pulled:
@@ -50,6 +52,7 @@ class _Replay:
             ledger.lacks_surface(day) and ledger.storage.kept_input(day) for day in dates
         )
         self._lost, self._held, self._unapplied = set[date](), set[str](), dict[str, str]()
+        self._dropped: dict[str, set[date]] = {}
 
     def read(self, when: date) -> Day | None:
         request, origin = self._request, self._origins[when]
@@ -57,9 +60,15 @@ class _Replay:
             self._lost.add(when)
             return None
         is_own = origin is self._ledger
-        if self._only_renews and is_own:
-            self._unapplied |= request.recorded.changes_from(day.settings)
-            return replace(day, is_replayed=True)
+        nearest = self._ledger.last_stored(when + _DAY) or self._ledger.last_stored(date.max)
+        recorded = request.recorded
+        if self._only_renews and nearest:
+            recorded = day.settings if is_own else self._ledger.settings(nearest)
+            self._unapplied |= request.recorded.changes_from(recorded)
+            if is_own:
+                return replace(day, is_replayed=True)
+        for flag in self._own_files(nearest, origin) if nearest and not is_own else ():
+            self._dropped.setdefault(flag, set()).add(when)
         given = request.settings.instruments.get(request.symbol)
         chain, facts = restated(day.chain, day.settings.instrument, given)
         as_read = {name: getattr(facts, name) for name in READING_FACTS}
@@ -67,7 +76,7 @@ class _Replay:
             name for name in as_read if as_read[name] != getattr(request.instrument, name)
         }
         settings = replace(
-            request.recorded,
+            recorded,
             instrument=request.instrument.model_copy(update=as_read),
             forked_from=None if is_own else origin.profile,
         )
@@ -79,6 +88,19 @@ class _Replay:
             input_id=day.input_id if new.input_hash == day.input_hash else None,
             parent_hash=None if is_own else origin.results[when].lineage.input_hash,
         )
+
+    def _own_files(self, day: date, parent: Ledger) -> list[str]:
+        """Which of rates and dividends a fork's `day` has of its own, that this run lacks."""
+        result = self._ledger.results[day]
+        if result.parent_hash in (None, result.lineage.input_hash):
+            return []
+        if not ((own := self._ledger.kept(day)) and (theirs := parent.kept(day))):
+            return []
+        differ = {
+            "rates": own[1] != theirs[1],
+            "dividends": own[0].dividends != theirs[0].dividends,
+        }
+        return [name for name in differ if differ[name] and not getattr(self._request, name)]
 
     def errors(self) -> list[str]:
         if not (lost := sorted(self._lost)):
@@ -93,6 +115,11 @@ class _Replay:
                 f"The days of {symbol} kept their own settings, as some were due a new surface. "
                 "Once none is, running this again would replace them, changing "
                 f"{'; '.join(self._unapplied.values())}."
+            )
+        for name, days in self._dropped.items():
+            told.append(
+                f"{_span(self._ledger, sorted(days))} has the parent profile's {name}, and not "
+                f"those that this fork was given. For those, run this again with --{name}."
             )
         if held := sorted(self._held):
             told.append(

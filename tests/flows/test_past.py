@@ -156,6 +156,17 @@ def test_a_fork_takes_its_parents_corrections(pipeline, files):
     assert "Nothing changed" in fill(*fork, source="stored").out
 
 
+def test_a_fork_with_rates_of_its_own_warns_when_it_takes_its_parents(pipeline, files):
+    fork, rates = ("--profile", "fork"), "SELECT count(*) FROM curve_history WHERE source = 'flat'"
+    fill()
+    fill(*fork, "--rates", "0.02", source="stored")
+    rewrite(files[1], repriced)
+    fill()
+    assert "SIM on 2024-01-03 has the parent profile's rates" in fill(*fork, source="stored").err
+    assert "Warning: SIM on" not in fill(*fork, "--rates", "0.02", source="stored").err
+    assert query(pipeline, rates) == [(3,)]
+
+
 def test_drop_leaves_nothing_to_undo(files):
     fill()
     jumpcal("undo", "SIM")

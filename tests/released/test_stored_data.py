@@ -178,6 +178,16 @@ def test_that_replay_leaves_alone_the_days_that_were_stored_since_the_upgrade(re
 
 
 @in_later_formats
+def test_that_replay_gives_a_forks_own_settings_to_the_days_that_it_takes_over(restored):
+    quotes = pd.read_csv(path := "crash/2024-01-04.csv")
+    quotes.drop(index=3).to_csv(path, index=False)
+    jumpcal("backfill", *CRASH)
+    assert "Replaced" in jumpcal("backfill", *FORK[:5]).out
+    settings = "SELECT DISTINCT settings -> 'min_days' FROM day_status WHERE profile = 'fork'"
+    assert query(restored, settings) == [(20,)]
+
+
+@in_later_formats
 def test_its_runs_are_undone_as_that_release_undid_them(restored):
     assert jumpcal("undo", "CRASH", "--runs", 2).code == 0
     timed = "day_attempts", "superseded_parameters"
