@@ -67,7 +67,8 @@ def leave_for_next_start(
 def _keep(deployment: UUID, stopped_at: datetime) -> bool:
     """Leave the deployment's unfinished scheduled runs awaiting a retry. Says if there are any.
 
-    A run that was cancelled or had crashed before `stopped_at` stays so.
+    A run that was cancelled or had crashed before `stopped_at` stays so. So does one that
+    completed as it was being cancelled.
     """
     found = False
     with get_client(sync_client=True) as client:
@@ -77,7 +78,8 @@ def _keep(deployment: UUID, stopped_at: datetime) -> bool:
         }
         for run in client.read_flow_runs(flow_run_filter=FlowRunFilter(**chosen)):
             is_recent = run.state and run.state.timestamp > stopped_at - _HEAD_START
-            if run.auto_scheduled and (run.state_name in _UNFINISHED or is_recent):
+            is_due = run.auto_scheduled and (run.state_name in _UNFINISHED or is_recent)
+            if is_due and not any(s.is_completed() for s in client.read_flow_run_states(run.id)):
                 found = True
                 if run.state_name != "AwaitingRetry":
                     state = AwaitingRetry(message="`jumpcal serve` was stopped during a try.")

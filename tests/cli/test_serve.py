@@ -5,9 +5,11 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import pytest
 from prefect.client.orchestration import get_client
-from prefect.states import Cancelled
+from prefect.states import Cancelled, Completed
 
+from jumpcal.config.settings import Settings
 from jumpcal.db.connection import embedded_server
+from jumpcal.flows.server.stopping import leave_for_next_start
 from support.chains import write_days
 from support.commands import jumpcal
 from support.prefect import assert_guarded
@@ -107,3 +109,13 @@ def test_a_scheduled_run_outlasts_a_stop_and_the_webhook_is_told(
             serve.terminate()
             assert "unfinished" not in serve.finish()
         assert state(run).name == "Completed"
+
+
+def test_a_run_that_completed_as_serve_stopped_is_not_run_again(prefect_server):
+    with get_client(sync_client=True) as client:
+        deployment = client.create_deployment(client.create_flow_from_name("stopped"), "late")
+        run = scheduled_run(client, deployment, datetime(2024, 1, 3, 23, 45, tzinfo=UTC))
+        for state in Completed(), Cancelled():
+            client.set_flow_run_state(run.id, state, force=True)
+        assert leave_for_next_start({"SIM": deployment}, Settings(), datetime.now(UTC)) == []
+        assert client.read_flow_run(run.id).state_name == "Cancelled"
