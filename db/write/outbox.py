@@ -6,13 +6,14 @@ once it has been told: to the process that sums up the run, and to the webhook i
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, delete, exists, func, select
+from sqlalchemy import ColumnElement, Engine, and_, delete, exists, func, select
 
 from ..connection import transaction
 from ..read.rows import fetch
 from ..retry import retried
-from ..schema import notices, results
+from ..schema import day_results, entries, notices, results
 
 _OF_ITS_RESULT = notices.c.result_id == results.c.result_id
 
@@ -32,14 +33,17 @@ def notices_of(engine: Engine, run_id: int, symbol: str) -> list[str]:
 
 
 def owed(engine: Engine, profile: str, symbols: Collection[str]) -> list[tuple[int, bool, str]]:
-    """Each notice that is owed: its key, whether it is of its day's latest result, its outcome."""
-    later = results.alias().c
-    is_same_day = (later[name] == results.c[name] for name in ("symbol", "profile", "trade_date"))
-    is_latest = ~exists().where(*is_same_day, later.result_id > results.c.result_id)
-    query = select(results.c.result_id, is_latest, notices.c.outcome).order_by(results.c.result_id)
-    return list(
-        map(tuple, fetch(engine, query.where(notices.c.is_owed, _are_of(profile, symbols))))
-    )
+    """Each notice that is owed: its key, whether it is of its day's latest result, its outcome.
+
+    That of a result which an undo has taken back waits, as a second undo may bring it back.
+    """
+    own, later = results.c.result_id, results.alias().c
+    is_latest = ~exists().where(_is_same_day(later), later.result_id > own)
+    was_current = exists().where(_is_same_day(entries.c), entries.c.result_id == own)
+    stands = exists().where(_is_same_day(day_results.c), day_results.c.result_id >= own)
+    query = select(own, is_latest, notices.c.outcome).order_by(own)
+    query = query.where(notices.c.is_owed, _are_of(profile, symbols), stands | ~was_current)
+    return list(map(tuple, fetch(engine, query)))
 
 
 def summed_up(engine: Engine, profile: str, symbols: Collection[str], run_id: int) -> None:
@@ -50,6 +54,10 @@ def summed_up(engine: Engine, profile: str, symbols: Collection[str], run_id: in
 def told(engine: Engine, keys: list[int]) -> None:
     """Remove the notices that the webhook has taken."""
     _remove(engine, notices.c.result_id == func.any(keys))
+
+
+def _is_same_day(other: Any) -> ColumnElement[bool]:
+    return and_(*(other[name] == results.c[name] for name in ("symbol", "profile", "trade_date")))
 
 
 def _are_of(profile: str, symbols: Collection[str]) -> ColumnElement[bool]:

@@ -38,6 +38,18 @@ def test_alerts_wait_for_a_webhook_that_is_down(pipeline, hook):
     assert_told_once(pipeline, hook)
 
 
+def test_the_alerts_of_an_undone_run_wait_until_it_is_redone(pipeline, hook):
+    hook.status = 503
+    fill()
+    jumpcal("undo", "SIM")
+    hook.status = 200
+    jumpcal("backfill", "SIM", "--source", "chains", "--to", "2024-01-02")
+    assert hook.bodies == []
+    jumpcal("undo", "SIM", "--runs", 2)
+    assert "Nothing changed" in fill().out
+    assert_told_once(pipeline, hook)
+
+
 def test_alerts_outlast_a_run_that_is_killed_before_it_posts(pipeline, hook, monkeypatch):
     with monkeypatch.context() as killed:
         killed.setattr(runs, "notify", lambda *_: None)
