@@ -14,7 +14,7 @@ import psycopg
 from sqlalchemy import Connection, Engine, create_engine, event
 
 from ..config.errors import DatabaseError
-from ..config.home import home
+from ..config.home import disk_full, home, is_full
 from .admin.migrate import ensure_current
 from .as_of import Moment, parse_moment
 from .errors import cannot_connect, cause, explained
@@ -211,6 +211,8 @@ def _open_embedded(server: "EmbeddedServer") -> psycopg.Connection:
             sign in reason for sign in ("the database system", "terminating connection")
         )
         if is_refusal or time.monotonic() > deadline:
+            if is_full(server.folder):
+                raise DatabaseError(disk_full(server.folder))
             raise DatabaseError(
                 f"Cannot connect to the embedded Postgres: {reason}. Run `jumpcal db stop` and "
                 f"try again. To reset its password, also delete {server.folder / 'password'}.",

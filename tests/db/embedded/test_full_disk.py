@@ -86,3 +86,13 @@ def test_a_server_that_cannot_start_names_the_disk_and_what_pruning_needs(disk):
     assert jumpcal("db", "prune", "--before", "2100-01-01").code == 0
     (disk / "filler").unlink()
     assert (days(), reserve.exists()) == (1, True)
+
+
+def test_a_running_server_that_refuses_a_connection_names_the_disk(disk):
+    store(0)
+    disconnect()
+    (embedded_server().folder / "reserve").unlink()
+    for cache in embedded_server().folder.rglob("pg_internal.init"):  # as after a prune
+        cache.unlink()
+    fill(disk)
+    assert "is full. Free 64 MB of it" in jumpcal("status").err
