@@ -80,7 +80,8 @@ def _print_changes(changes: Mapping[str, list["Entry"]]) -> None:
     for who, back in changes.items():
         for status in dict.fromkeys(entry.status for entry in back):
             days = sorted(entry.trade_date for entry in back if entry.status == status)
-            span = f"{len(days):,} days, {days[0]} to {days[-1]}" if days[1:] else str(days[0])
+            span = f"{len(days):,} days, {days[0]} to {days[-1]}"
+            span = str(days[0]) if days[0] == days[-1] else span
             match status:
                 case "stored":
                     said = f"the earlier results are current again for {span}"
