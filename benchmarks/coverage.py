@@ -6,7 +6,7 @@ It needs the real data, and no database: no model is fitted.
 """
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,13 @@ from ..feeds.universe import open_universe
 from ..market.build import build_market
 from ..market.context.find import judged_day, known_day
 from ..market.context.records import Given, KnownDay
-from ..market.state import MarketState
+from ..market.state import MarketState, take
+from ..market.surface import surface_record
 from . import samples
 from .targets import run, show
 
 _FIGURES = "atm_vol_30d", "risk_reversal_30d", "atm_skew_30d", "crash_probability"
+_LAST_DAYS = 4.5  # so that a Friday counts for an expiry on Tuesday
 _OTHERS = (
     ("MOD", "mod-2026", None, 100),
     ("50ETF", "50etf-2016-2021.csv.gz", 0.025, 99),
@@ -53,7 +55,7 @@ def history(symbol: str, every: Iterable[MarketState], given: Given) -> pd.DataF
         assert day.context
         coming = [event for event in day.context.earnings if not event.is_past]
         row |= {name: day.measure(name) for name in _FIGURES} | vars(day.context)
-        row |= {"front": min(day.terms.expiry, default=date.max), "has_alerts": bool(day.alerts)}
+        row |= _steps(market) | {"has_alerts": bool(day.alerts)}
         row |= {"is_stale": day.is_stale, "move": coming[0].implied_move if coming else None}
         row["outcome"] = next((e.by_date for e in day.context.earnings if e.is_past), None)
     return pd.DataFrame(rows)
@@ -70,12 +72,23 @@ def report(title: str, days: pd.DataFrame, least: dict[str, float | None]) -> No
     show("days with inferred earnings, %", shares["move"])
     for symbol, day, ratio in days.loc[:, ["symbol", "day", "split_ratio"]].dropna().to_numpy():
         show(f"split of {symbol} on {day}", ratio)
-    by_symbol = days.dropna(subset="front").groupby("symbol")
-    has_rolled = by_symbol["front"].shift() <= by_symbol["day"].shift(0)
     for name in _FIGURES[:2]:
-        moves = 100 * by_symbol[name].diff().abs()
-        for words, own in (("an expiry rolls off", has_rolled), ("none does", ~has_rolled)):
-            show(f"{name}: median move when {words}, points", float(np.nanmedian(moves[own])))
+        moves = 100 * days.groupby("symbol")[name].diff().abs()
+        show(f"{name}: median move in a day, points", usual := float(np.nanmedian(moves)))
+        if (steps := 100 * days.reindex(columns=[f"{name}_step"]).dropna().to_numpy()).size:
+            show(f"  without an expiry that is about to end, {steps.size} days", np.median(steps))
+            show("    on nine days in ten, at most", float(np.quantile(steps, 0.9)), most=usual)
+
+
+def _steps(market: MarketState) -> dict[str, float]:
+    """How far the 30-day figures move if the first expiry, in its last days, is left out."""
+    assert market.sound and market.surface
+    years = market.sound["years"]
+    if not (years.min() < _LAST_DAYS / 365 and (later := np.flatnonzero(years > years.min())).size):
+        return {}
+    rolled = surface_record(replace(market, sound=take(market.sound, later)), False).measures
+    now, then = vars(market.surface.measures), vars(rolled)
+    return {f"{name}_step": abs(then[name] - now[name]) for name in _FIGURES[:2]}
 
 
 def main() -> None:

@@ -112,7 +112,7 @@ def vdax(markets: list[MarketState]) -> None:
     for low, high in pairwise((0, 20, 30, 100)):
         for name in ("vix_30d", "atm_vol_30d"):
             gaps = (100 * found[name].to_numpy() - closes)[(closes >= low) & (closes < high)]
-            show(f"{name}, VDAX {low} to {high}: median gap, points", float(np.median(gaps)))
+            show(f"{name}, VDAX {low} to {high}: median gap, points", float(np.nanmedian(gaps)))
 
 
 def simulated(title: str, days: list[tuple[Bates, pd.DataFrame]], may_lack: bool) -> None:

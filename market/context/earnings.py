@@ -29,6 +29,7 @@ _PERSISTENCE, _DAILY_DOUBT, _DAILY_CHANGE = 0.9, 0.07, 0.15
 _AFTER_ONSET = 2.5  # the factor on the doubt, where the excess came overnight
 _SPENT = 0.4  # an inferred event is over once less than this share of its variance is left
 _LONGEST_EVE = timedelta(days=7)
+_AT_HAND = timedelta(days=7)  # a sell-off swells a gap that begins as soon as this
 _LATEST = 3  # an inferred event is found to be over within so many days
 
 _Run = list[tuple[KnownDay, Excess]]
@@ -196,9 +197,11 @@ def _inferred(days: Sequence[KnownDay]) -> Excess | None:
         if not run or by - after > _LONGEST_GAP:
             continue
         excess = replace(_pooled(run), after=after if place else None, by=by)
-        if len(run) == 1 and not (place and excess.variance > _SURE_ALONE * excess.noise):
+        is_sudden = leap > _RISE and after - now <= _AT_HAND
+        is_plain = place and not is_sudden and excess.variance > _SURE_ALONE * excess.noise
+        if len(run) == 1 and not is_plain:
             continue
-        score = _score(run, is_sudden=leap > _RISE and place == 0)
+        score = _score(run, is_sudden)
         if is_known and run[1:] and excess.variance > _STILL_THERE * excess.error:
             score = _SURE + excess.variance / excess.error
         least = max(_LEAST_MOVE**2, _LEAST_SESSIONS * excess.session) / (1 + is_known)

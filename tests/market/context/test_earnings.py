@@ -50,6 +50,14 @@ def test_an_inverted_term_structure_is_no_event(onset, speed):
     assert all(d.context.ex_earnings_vol_30d == d.measure("atm_vol_30d") for d in days)
 
 
+def test_a_crash_just_before_an_expiry_is_no_event_in_the_next_one():
+    """The first expiry has two days left, so the second gap holds most of the new variance."""
+    crash = day(22, 90, vol=lambda years: np.array([0.8, 0.66, 0.45, 0.42]), error=0.01)
+    crash = replace(crash, terms=replace(crash.terms, atm_vol_error=[0.09, 0.02, 0.01, 0.01]))
+    assert judged([crash])[0].context.earnings  # one day alone cannot tell
+    assert not judged([*(day(n, vol=0.35) for n in range(19, 22)), crash])[-1].context.earnings
+
+
 def test_one_freak_close_in_a_far_expiry_is_no_event():
     today = day(15, expiries=EXPIRIES[:3])
     terms = replace(today.terms, atm_vol=[0.4, 0.4, 0.9], atm_vol_error=[0.005, 0.008, 0.1])
