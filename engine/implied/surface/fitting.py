@@ -99,7 +99,7 @@ def _up_to(before: _Smile, after: _Smile) -> list[_Smile]:
     low, high = max(x[0] for x in scaled), min(x[-1] for x in scaled)
     if count < 2 or low >= high or after.std_dev < 1.1 * before.std_dev:
         return [after]
-    x, found = np.linspace(low, high, 15), []
+    x, found = np.sinh(np.linspace(math.asinh(low), math.asinh(high), 15)), []  # close at the money
     variances = np.array(
         [_between(x, at, each.vol) ** 2 * each.years for at, each in zip(scaled, ends, strict=True)]
     )
