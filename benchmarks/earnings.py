@@ -115,7 +115,7 @@ def main() -> None:
         show("  median error of the move, % of it", 100 * float((ratios - 1).abs().median()))
     after = pd.concat(table["inferred"].iloc[_EVE + 1 :] for table in tables)
     show("still found after the event, % of days", 100 * float(np.mean(after.notna())), most=5)
-    is_right = [table["late"].eq(0).any() for table in tables]
+    is_right = [0 in table["late"].tolist() for table in tables]
     show("outcome dated on the right day, % of events", 100 * float(np.mean(is_right)))
     for words, factor in (("and no sell-off", 1.0), ("but a sell-off that doubles the vol", 4.0)):
         print(f"{_STOCKS} with no earnings {words}")
