@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import certifi
 import pytest
 from hypothesis import settings
 
@@ -36,6 +37,10 @@ _paths = str(Path(__file__).parent / "support" / "site"), os.environ.get("PYTHON
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, _paths))
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
 prepare_prefect()
+
+# Each of Prefect's many clients would load every authority's certificate. No test needs one.
+os.environ["SSL_CERT_FILE"] = str(_one := Path(os.environ["PREFECT_HOME"], "authority.pem"))
+_one.write_text("".join(certifi.contents().partition("-----END CERTIFICATE-----")[:2]), "utf-8")
 
 
 def pytest_collection():
