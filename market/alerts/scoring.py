@@ -2,8 +2,8 @@
 
 The usual move is the median of the earlier daily ones, scaled to a normal's standard deviation. So
 one crisis does not hide the next. A move over several sessions is divided by their square root.
-The standard errors of its two ends, and the moves priced for any earnings between them, are added
-to the usual move, in squares.
+The usual move holds the quotes' usual noise already. What the standard errors of a move's two ends
+have beyond that is added to it, in squares, and so are the moves priced for any earnings between.
 """
 
 import math
@@ -18,7 +18,7 @@ _DAY_SCORE, _WEEK_SCORE = 5.5, 3.5
 _IF_CALMING = 1.6
 """A move away from stress must be this much larger: most are only the last alert's rebound."""
 _STILL_MOVING = 1.0
-"""The day's score that a week's alert needs, so that one jump is not told for five days."""
+"""The usual moves that a week's alert needs on its last day, or else it is old news."""
 _WEEK = 5
 _MAX_SESSIONS = 7
 """A change over a longer gap is no move."""
@@ -62,6 +62,8 @@ def unusual_move(
         return None
     earlier = (np.diff(scaled) / np.sqrt(gaps))[:-1][gaps[:-1] <= _MAX_SESSIONS]
     usual = _usual_move(earlier, gauge.prior)
+    held = earlier.size / (earlier.size + _PRIOR_DAYS) * float(np.median(errors[:-1])) ** 2
+    errors = np.sqrt(np.maximum(errors**2 - held, 0.0))
 
     def move(first: int) -> ScoredMove:
         start, sessions = int(known[first]), int(gaps[first:].sum())
@@ -81,7 +83,8 @@ def unusual_move(
     if first >= known.size - 2:
         return None
     week = move(first)
-    is_moving = day.score * np.sign(week.score) >= _STILL_MOVING
+    last_step = (scaled[-1] - scaled[-2]) / gaps[-1] ** 0.5
+    is_moving = last_step * np.sign(week.score) >= _STILL_MOVING * usual
     return week if is_moving and size(week) >= _WEEK_SCORE else None
 
 

@@ -51,6 +51,15 @@ def test_a_move_is_judged_by_its_own_past_and_one_crisis_does_not_hide_the_next(
     assert alerts({VOL: then(then(walk(200, 0.03), 4, 0.25, *[1.01] * 9), 1.3)})
 
 
+@pytest.mark.parametrize(("usual_error", "does_alert"), [(0.04, True), (0.001, False)])
+def test_an_error_counts_only_where_it_is_larger_than_the_historys(usual_error, does_alert):
+    """The usual move of 4% holds the usual error already."""
+    vols, errors = then(walk(200), 1.32), [usual_error] * 199 + [0.04] * 2
+    rows = zip(DAYS, vols, errors, strict=False)
+    readings = [DayMeasures(day, {VOL: vol}, {VOL: vol * error}) for day, vol, error in rows]
+    assert bool(find_alerts("SIM", "XNYS", readings)) == does_alert
+
+
 def test_a_steady_climb_alerts_over_the_week_and_stops_when_it_does():
     vols = then(walk(200), *[1.09] * 5)
     [alert] = alerts({VOL: vols})
