@@ -56,12 +56,14 @@ _NO_SURFACE = text(f"""
     WHERE status = 'stored' AND content IS NULL AND {_CHOSEN}
     GROUP BY symbol, profile, s.reason IS NULL
 """)
+# Up to 0.2, when `is_stale` is NULL, no expiry under `min_days` could make up for too few quotes.
 _OLDER_METHODS = text(f"""
     SELECT symbol, profile, min(trade_date) AS first_day, max(trade_date) AS last_day,
         count(DISTINCT trade_date) AS days, array_agg(DISTINCT part) AS parts
     FROM (
         SELECT symbol, profile, trade_date, 'quotes' AS part FROM jumpcal_day
         WHERE status = 'stored' AND method < :quotes
+            OR reason_code = 'enough_to_fit' AND is_stale IS NULL
         UNION ALL SELECT symbol, profile, trade_date, 'fits' FROM jumpcal_day_fit
         WHERE method < 2 OR method < :fit AND model IN ('heston', 'bates') AND n_quotes >= 12
             AND reason = 'not identified with fewer than 3 expiries; the day has 2'

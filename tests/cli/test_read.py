@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from jumpcal.config.errors import Message
 from jumpcal.ledger.records import METHODS
 from jumpcal.market.fitting.records import FitRecord
 from support.commands import jumpcal, modules_loaded_by
@@ -172,6 +173,15 @@ def test_status_lists_an_older_fit_only_if_it_would_change(
         patch.setitem(METHODS, "fit", method)
         store_day(database, replace(day, fits=(*day.fits, skipped)))
     assert ("older method for the fits" in jumpcal("status", "--format", "csv").out) == is_listed
+
+
+@pytest.mark.parametrize(("is_stale", "is_listed"), [(None, True), (False, False)])
+def test_status_lists_a_day_that_only_an_earlier_release_had_too_few_quotes_for(
+    database, is_stale, is_listed
+):
+    reason = Message("enough_to_fit", "too few usable quotes")
+    store_day(database, bad_day(MONDAY, reason=reason, is_stale=is_stale))
+    assert ("older method for the quotes" in jumpcal("status", "--format", "csv").out) == is_listed
 
 
 def test_status_fails_for_a_scheduled_symbol_that_is_late_or_an_unknown_one(days, monkeypatch):
