@@ -2,7 +2,8 @@
 
     python -m jumpcal.benchmarks.coverage
 
-It needs the real data, and no database: no model is fitted.
+It needs the real data, and no database: no model is fitted. A figure that has a target for its
+coverage must also step by less at a roll than it moves on a usual day.
 """
 
 from collections.abc import Iterable, Iterator
@@ -77,7 +78,8 @@ def report(title: str, days: pd.DataFrame, least: dict[str, float | None]) -> No
         show(f"{name}: median move in a day, points", usual := float(np.nanmedian(moves)))
         if (steps := 100 * days.reindex(columns=[f"{name}_step"]).dropna().to_numpy()).size:
             show(f"  without an expiry that is about to end, {steps.size} days", np.median(steps))
-            show("    on nine days in ten, at most", float(np.quantile(steps, 0.9)), most=usual)
+            most = usual if name in least else None
+            show("    on nine days in ten, at most", float(np.quantile(steps, 0.9)), most=most)
 
 
 def _steps(market: MarketState) -> dict[str, float]:
