@@ -67,8 +67,9 @@ class _Replay:
             self._unapplied |= request.recorded.changes_from(recorded)
             if is_own:
                 return replace(day, is_replayed=True)
-        for flag in self._own_files(nearest, origin) if nearest and not is_own else ():
-            self._dropped.setdefault(flag, set()).add(when)
+        if nearest and not is_own:
+            for name in (*self._dropped, *self._own_files(nearest, origin)):
+                self._dropped.setdefault(name, set()).add(when)
         given = request.settings.instruments.get(request.symbol)
         chain, facts = restated(day.chain, day.settings.instrument, given)
         as_read = {name: getattr(facts, name) for name in READING_FACTS}
