@@ -61,8 +61,8 @@ def read_earnings(earnings: Any, chain: Chain, given: dict[str, Any]) -> Earning
             f"Got a {type(earnings).__name__}."
         )
     settings = _settings(given)
-    clock = ExchangeClock(settings.instrument(chain.symbol), settings.timezone)
-    return EarningsSource(source, settings).of(chain.symbol).on(clock.on_calendar(chain.calendar))
+    clock = ExchangeClock.of(settings, chain.symbol, chain.calendar)
+    return EarningsSource(source, settings).of(chain.symbol).on(clock)
 
 
 def _settings(given: dict[str, Any]) -> Settings:

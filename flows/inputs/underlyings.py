@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from ...config.settings import Settings
 from ...feeds.closes import CloseRows, CloseSource
 from ...feeds.earnings import EarningsRows, EarningsSource
 from ...feeds.quotes.index.clock import ExchangeClock
@@ -31,7 +30,7 @@ class UnderlyingFiles:
             absent = [
                 symbol
                 for symbol in symbols or [_NO_SYMBOL]
-                if not source.of(symbol).on(_clock(settings, symbol))
+                if not source.of(symbol).on(ExchangeClock.of(settings, symbol))
             ]
             if request.all_symbols:
                 absent = ["any symbol of this run"] * (len(absent) == len(symbols))
@@ -53,12 +52,7 @@ def given_for(request: Request, pulled: Pulled) -> Given:
     closes, earnings = request.supplied.closes, request.supplied.earnings
     if not (closes.rows or earnings.rows):
         return Given()
-    clock = _clock(request.settings, request.symbol)
     chains = (day.chain for day in map(pulled.read, pulled.dates) if day)
-    if chain := next((each for each in chains if each.is_quoted), None):
-        clock = clock.on_calendar(chain.calendar)
+    calendar = next((each.calendar for each in chains if each.is_quoted), None)
+    clock = ExchangeClock.of(request.settings, request.symbol, calendar)
     return Given(tuple(closes.on(clock).items()), earnings.on(clock))
-
-
-def _clock(settings: Settings, symbol: str) -> ExchangeClock:
-    return ExchangeClock(settings.instrument(symbol), settings.timezone)

@@ -1,11 +1,13 @@
 """An exchange's time: which session a moment belongs to, and when that session's quotes end."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, time
+from typing import Self
 from zoneinfo import ZoneInfo
 
 from ....config import calendars
 from ....config.instruments import CRYPTO, Instrument
+from ....config.settings import Settings
 
 _SATURDAY = 5
 
@@ -16,6 +18,13 @@ class ExchangeClock:
 
     facts: Instrument
     zone_name: str | None = None
+
+    @classmethod
+    def of(cls, settings: Settings, symbol: str, calendar: str | None = None) -> Self:
+        """A symbol's clock. Give the `calendar` of its chains, which their layout may have told."""
+        facts = settings.instrument(symbol)
+        facts = facts.model_copy(update={"calendar": calendar}) if calendar else facts
+        return cls(facts, settings.timezone)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -64,10 +73,6 @@ class ExchangeClock:
         """When the closing quotes of `day` are taken."""
         close = calendars.session_close(self.facts.calendar, day)
         return min(close, self.at(day, self.facts.close)) if self.facts.close else close
-
-    def on_calendar(self, calendar: str) -> "ExchangeClock":
-        """The clock of a symbol whose chains turn out to be on `calendar`."""
-        return replace(self, facts=self.facts.model_copy(update={"calendar": calendar}))
 
     def at(self, day: date, when: time) -> datetime:
         """That time of `day` at the exchange."""
